@@ -1,0 +1,1 @@
+"""Families, sorting, threads, shared kernels and errors. Private; knows no frame library."""

@@ -1,0 +1,29 @@
+"""A cache hint for kernels that walk hundreds of streams, more than the hardware follows."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    """`prefetch(array, index)` starts loading an element. An index out of range is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        flag = ir.IntType(32)
+        hint = builder.module.declare_intrinsic(
+            "llvm.prefetch",
+            [cgutils.voidptr_t],
+            ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag]),
+        )
+        builder.call(hint, [address, flag(0), flag(2), flag(1)])  # Read, second level, data.
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
+
+
+prefetch = intrinsic(_prefetch)
