@@ -1,0 +1,1 @@
+"""The procedures, one method to a file. Private: import them from `fdr_frames`."""
