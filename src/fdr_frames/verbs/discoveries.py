@@ -1,0 +1,88 @@
+"""The rejected rows alone."""
+
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from fdr_frames.core.errors import FDRError
+from fdr_frames.core.grouping import Grouping
+from fdr_frames.core.inputs import make_sample
+from fdr_frames.engines import engine_for
+from fdr_frames.engines.base import Columns, Step, Stream, Table
+from fdr_frames.procedures.base import Procedure, checked_procedure
+from fdr_frames.verbs.annotate import annotation
+from fdr_frames.verbs.request import Names, Request
+from fdr_frames.verbs.streaming.census import StreamCensus
+from fdr_frames.verbs.streaming.lower_tail import cut_offs
+
+
+def _rejected(table: Table, columns: Columns) -> Table:
+    """The rows that any tested column rejects, with the columns attached."""
+    decisions = [
+        values
+        for name, values in columns.items()
+        if name.endswith("_reject") and not name.endswith("_family_reject")
+    ]
+    mask = np.logical_or.reduce(decisions)
+    kept = table.keep(mask)
+    return type(table)(kept.attach({name: values[mask] for name, values in columns.items()}))
+
+
+def _from_stream(
+    stream: Stream, procedure: Procedure, request: Request, step: Step[Columns]
+) -> Table:
+    census = StreamCensus(stream, request)
+    directory = census.directory
+    if not census.m.any():
+        (nothing, *_) = stream.fold(None, lambda b: [b.keep(np.zeros(b.rows, np.bool_))], add)
+        return _rejected(nothing, step.compute(nothing))
+    with census.notes:
+        procedure._flag_filtered(census)
+        rule = procedure._tail_rule(census)
+        cuts = cut_offs(stream, directory, rule, census.m)
+
+    def under_cuts(batch: Table) -> list[Table]:
+        p = directory.pvalues(batch)
+        wanted = p <= cuts.max()
+        wanted[wanted] = p[wanted] <= cuts[directory.locate(batch, wanted)]
+        return [batch.keep(wanted)]
+
+    first, *rest = stream.fold(None, under_cuts, add)
+    tail = first.stack(rest)
+    grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
+    sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
+    outputs = procedure._columns(sample, rule.finish(sample))
+    names = (request.output(census.column, procedure._column_name(o, None)) for o in outputs)
+    return _rejected(tail, dict(zip(names, outputs.values(), strict=True)))
+
+
+def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
+    """The rejected rows alone, with the values that `annotate` would give them.
+
+    A polars LazyFrame or a Dask frame is read in a few passes and never held. That works for one
+    column, with `BH` and `SL` (a fixed `pi0` or Storey's, no `weights`), `MFDP`, and `Adjust`
+    apart from Hommel. A LazyFrame runs its passes when collected, a Dask frame at once. A frame
+    in memory takes any procedure; with a list `p`, it keeps the rows that any column rejects.
+
+    >>> fdr.discoveries(leukemia.lazy(), fdr.BH(0.05), by="contrast").collect().height
+    3607
+    """
+    engine = engine_for(frame)
+    procedure = checked_procedure(procedure, must_reject="discoveries")
+    request = Request.of(engine, p, by, procedure._named_columns().items())
+    step = annotation(engine, procedure, request, None)
+    if not isinstance(engine, Stream):
+        table = engine.load(request.reads)
+        return _rejected(table, step.compute(table)).frame
+    if not procedure._works_from_tail:
+        raise FDRError(
+            f"{procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
+            "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "
+            "and on a Dask frame with `by` it holds a few families at a time."
+        )
+    if len(request.tested) > 1:
+        raise FDRError("Streamed `discoveries` tests one column. Call it once for each.")
+    return engine.produce(
+        lambda: _from_stream(engine, procedure, request, step), lambda empty: empty.extend(step)
+    )

@@ -1,0 +1,1 @@
+"""Finding a procedure's rejections in a few passes over a table that is never held."""

@@ -1,0 +1,164 @@
+import numpy as np
+import polars as pl
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from scipy import stats
+from strategies import families, ignore_data_warnings
+
+import fdr_frames as fdr
+
+ON_Z = [
+    fdr.LocalFDR("lindsey"),
+    fdr.LocalFDR("lindsey", basis="spline"),
+    fdr.LocalFDR("npmle"),
+]
+EVERY = [*ON_Z, fdr.LocalFDR("grenander"), fdr.LocalFDR("kernel")]
+
+
+def shifted(size, seed=0):
+    return np.random.default_rng(seed).normal(np.where(np.arange(size) % 10 == 0, 3, 0))
+
+
+def true_lfdr(z):
+    return 0.9 / (0.9 + 0.1 * np.exp(3 * z - 4.5))
+
+
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+def test_each_density_finds_the_true_lfdr(procedure):
+    z = shifted(100_000)
+    result = procedure(z=z) if procedure in ON_Z else procedure(stats.norm.sf(z))
+    assert np.abs(result["lfdr"] - true_lfdr(z))[z > 2].mean() < 0.03
+
+
+@pytest.mark.parametrize("density", ["lindsey", "npmle", "grenander", "kernel"])
+def test_the_empirical_null_sees_through_a_wide_null(density):
+    z = np.random.default_rng(1).normal(0.2, 1.4, 100_000)
+    assert (fdr.LocalFDR(density)(z=z)["lfdr"] < 0.2).sum() > 1000
+    assert (fdr.LocalFDR(density, null="empirical")(z=z)["lfdr"] < 0.2).sum() <= 5
+
+
+@given(families())
+def test_the_kernel_equals_its_exact_sum(p):
+    x = stats.norm.ppf(np.clip(p, 1e-8, 1 - 1e-8))
+    deviation = np.std(x, ddof=1) if np.ptp(x) else 1
+    spread = min(deviation, stats.iqr(x) / 1.34) or deviation
+    bandwidth = 1.5 * 0.9 * spread * len(p) ** -0.2
+    raw = 0.5 * stats.norm.pdf(x) / stats.norm.pdf(x[:, None], x, bandwidth).mean(axis=1)
+    expected = [min(1, raw[np.array(p) <= value].max()) for value in p]
+    np.testing.assert_allclose(fdr.LocalFDR("kernel", 0.5)(p)["lfdr"], expected, rtol=2e-4)
+
+
+def test_lindsey_equals_a_poisson_regression_in_statsmodels():
+    z = shifted(5000)
+    counts, edges = np.histogram(z, 119)
+    middles = (edges[1:] + edges[:-1]) / 2
+    fit = sm.GLM(counts, np.vander(middles, 6), sm.families.Poisson()).fit().fittedvalues
+    density = np.exp(np.interp(z, middles, np.log(fit))) / (len(z) * np.diff(edges)[0])
+    expected = np.minimum(1, 0.9 * stats.norm.pdf(z) / density)
+    np.testing.assert_allclose(fdr.LocalFDR(pi0=0.9, df=5)(z=z)["lfdr"], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("size", [12, 200, 5000])
+@pytest.mark.parametrize("seed", range(4))
+def test_npmle_meets_the_condition_for_an_optimum(size, seed):
+    """No atom may have a mean likelihood ratio above 1, up to the binning."""
+    z = np.random.default_rng(seed).standard_t(3, size).clip(-25, 25)
+    density = 1e-3 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", 1e-3)(z=z)["lfdr"]
+    atoms = np.linspace(z.min(), z.max(), 300)
+    assert (stats.norm.pdf(z - atoms[:, None]) / density).mean(axis=1).max() < 1.001
+
+
+@pytest.mark.parametrize("procedure", ON_Z, ids=repr)
+@pytest.mark.parametrize("far", [7.5, 20, -40, 1e300, np.inf])
+def test_one_far_value_does_not_spoil_the_fit(procedure, far):
+    z = shifted(20_000)
+    lfdr = procedure(z=np.append(z, far))["lfdr"]
+    assert lfdr[-1] < 1e-6
+    assert np.abs(lfdr[:-1] - true_lfdr(z))[z > 2].mean() < 0.03
+
+
+def check_real_tails(z, lfdr):
+    assert np.isfinite(lfdr).all()
+    # The kernel clips p at 1e-8, so no density can be asked to go below about m times that.
+    assert lfdr[np.abs(z) > 8].max() < 1e-8 * len(z)
+    assert np.median(lfdr[np.abs(z) < 0.5]) > 0.8
+    # Between 2 and 4 the mean lfdr must be near the share of nulls that counting gives.
+    band = (np.abs(z) > 2) & (np.abs(z) < 4)
+    nulls = (
+        fdr.pi0.Storey()(2 * stats.norm.sf(np.abs(z)))
+        * len(z)
+        * 2
+        * (stats.norm.sf(2) - stats.norm.sf(4))
+    )
+    assert lfdr[band].mean() == pytest.approx(min(1, nulls / band.sum()), abs=0.08)
+
+
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+def test_leukemia_tails(leukemia, procedure):
+    for family in leukemia.fdr.annotate(procedure, z="t", by="contrast").partition_by("contrast"):
+        check_real_tails(family["t"].to_numpy(), family["lfdr"].to_numpy())
+
+
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+def test_airway_tails(reference, procedure):
+    z = reference("airway_deseq2")["stat"].drop_nulls().to_numpy()
+    check_real_tails(z, procedure(z=z)["lfdr"])
+
+
+@pytest.mark.parametrize("null", ["theoretical", "empirical"])
+@pytest.mark.parametrize("density", ["lindsey", "npmle"])
+def test_families_that_cannot_be_fitted_spoil_no_other(density, null):
+    good = shifted(3000)
+    z = [*good, *[0.5] * 100, 0.1, 1, 3, *[np.inf] * 5, None]
+    frame = pl.DataFrame(
+        {"z": z, "g": np.repeat(list("abcde"), [3000, 100, 3, 5, 1])}, strict=False
+    )
+    with pytest.warns(fdr.FDRWarning, match="3 families") as caught:
+        result = frame.fdr.lfdr(z="z", by="g", density=density, null=null)
+    assert len(caught) == 1
+    assert result["lfdr"][:3000].to_list() == list(fdr.LocalFDR(density, null=null)(z=good)["lfdr"])
+    assert result[3000:].null_count().select("lfdr", "lfdr_pi0").row(0) == (109, 109)
+
+
+def test_a_given_null():
+    null = stats.t(3)
+    z = null.rvs(50_000, random_state=0)
+    result = fdr.LocalFDR(null=null)(z=z)
+    assert result["pi0"][0] == pytest.approx(fdr.pi0.Storey()(2 * null.sf(np.abs(z))))
+    assert (result["lfdr"] < 0.2).sum() <= 3
+    assert (fdr.LocalFDR()(z=z)["lfdr"] < 0.2).sum() > 1000
+    wide = fdr.LocalFDR("npmle", null=stats.norm(1, 2))(z=1 + 2 * shifted(5000))["lfdr"]
+    np.testing.assert_allclose(wide, fdr.LocalFDR("npmle")(z=shifted(5000))["lfdr"], atol=1e-4)
+
+
+@ignore_data_warnings
+def test_names_series_and_any_pi0():
+    z = pl.Series("z", shifted(2000))
+    assert z.to_frame().fdr.lfdr(z=["z"], name="x").columns == ["z", "z_x", "z_x_pi0"]
+    result = z.fdr.lfdr(z=True, pi0="min-storey")
+    assert result["lfdr_pi0"][0] == pytest.approx(fdr.pi0.MinStorey()(2 * stats.norm.sf(z.abs())))
+
+
+def test_filtered_z_values_warn():
+    z = shifted(5000)
+    with pytest.warns(fdr.FDRWarning, match="filtered"):
+        fdr.LocalFDR()(z=z[z > 2])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fdr.LocalFDR("lindsey")([0.5]), "z="),
+        (lambda: fdr.LocalFDR(null="empirical")([0.5]), "z="),
+        (lambda: fdr.LocalFDR(null=stats.norm), "frozen"),
+        (lambda: fdr.LocalFDR(null=stats.t(-1)), "valid"),
+        (lambda: fdr.LocalFDR("npmle", null=stats.cauchy()), "finite"),
+        (lambda: fdr.LocalFDR(pi0="two-stage"), "BH or SL"),
+        (lambda: fdr.LocalFDR(df=0), "df"),
+        (lambda: pl.DataFrame({"p": [0.1]}).fdr.lfdr("p", z="p"), "not both"),
+    ],
+)
+def test_misuse(call, message):
+    with pytest.raises(fdr.FDRError, match=message):
+        call()

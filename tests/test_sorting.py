@@ -1,0 +1,136 @@
+"""The partition and the sort, at sizes that use every path, and under threads and forks."""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from engines import run
+from scipy import stats
+from strategies import assert_close, mixture
+
+import fdr_frames as fdr
+from fdr_frames.core.families import Families
+from fdr_frames.core.grouping import Grouping
+
+ROWS = 300_000
+VALUES = {
+    "uniform": lambda u: u,
+    "tied": lambda u: u.round(2),
+    "equal": lambda u: np.full(len(u), 0.25),
+    "ascending": np.sort,
+    "descending": lambda u: -np.sort(-u),
+    "tiny": lambda u: u**40,
+    "subnormal": lambda u: u * 1e-320,
+    "every exponent": lambda u: 2.0 ** (-1074 * u),
+    "one cluster": lambda u: np.where(u < 0.99, 0.5 + u * 1e-12, u),
+    "nested clusters": lambda u: 0.5 + 0.5 ** (1 + 52 * u),
+    "zeros and ones": lambda u: np.where(u < 0.3, -0.0, np.where(u > 0.6, 1.0, u)),
+    "missing": lambda u: np.where(u < 0.1, np.nan, u),
+    "all missing": lambda u: np.full(len(u), np.nan),
+}
+CODES = {
+    "one": lambda rng: np.zeros(ROWS, int),
+    "few": lambda rng: rng.integers(0, 3, ROWS),
+    "many": lambda rng: rng.integers(0, 600, ROWS),
+    "tiny": lambda rng: rng.integers(0, ROWS, ROWS),
+    "grouped": lambda rng: np.sort(rng.integers(0, 600, ROWS)),
+    "grouped twice": lambda rng: np.arange(ROWS) % (ROWS // 2) // 500,
+    "lopsided": lambda rng: np.where(rng.random(ROWS) < 0.6, 70, rng.integers(0, 9000, ROWS)),
+    "never sampled": lambda rng: (np.arange(ROWS) % 101 > 0).astype(int),
+}
+
+
+@pytest.mark.parametrize("values", VALUES)
+@pytest.mark.parametrize("layout", CODES)
+def test_sorts_as_numpy_does_and_finds_the_way_back(values, layout):
+    rng = np.random.default_rng(0)
+    p, codes = VALUES[values](rng.random(ROWS)), CODES[layout](rng)
+    grouping = Grouping.single(ROWS) if layout == "one" else Grouping.of(codes, codes.max() + 1)
+    families, tested = Families(p, grouping), ~np.isnan(p)
+    assert np.array_equal(families.p, p[tested][np.lexsort((p[tested], codes[tested]))])
+    rows = np.where(tested, np.arange(ROWS), np.nan)
+    sorted_rows = families.to_sorted(rows)
+    assert np.array_equal(p[sorted_rows.astype(int)], families.p)
+    assert np.array_equal(codes[sorted_rows.astype(int)], np.sort(codes[tested]))
+    assert np.array_equal(families.to_rows(sorted_rows), rows, equal_nan=True)
+
+
+def big_frame():
+    rng = np.random.default_rng(1)
+    return pd.DataFrame({"g": CODES["lopsided"](rng).astype(str), "p": mixture(rng, ROWS)})
+
+
+def fingerprint():
+    result = big_frame().fdr.sl(by="g", pi0="storey").fdr.mfdp().fdr.bh(by="g")
+    return result.drop(columns="g").to_numpy(float).tobytes()
+
+
+@pytest.mark.parametrize("key", [pl.Int16, pl.Int64, pl.String, pl.Categorical])
+@pytest.mark.parametrize("in_runs", [False, True])
+def test_large_keys_against_scipy(engine, key, in_runs):
+    rng = np.random.default_rng(2)
+    names = rng.integers(-20, 20, ROWS // 1000 if in_runs else ROWS)
+    codes, p = np.repeat(names, ROWS // len(names)), mixture(rng, ROWS)
+    column = pl.Series(codes).replace(7, None).cast(pl.String).cast(key)
+    result = run(engine, fdr.annotate, pl.DataFrame({"g": column, "p": p}), fdr.BH(), by="g")
+    expected = pd.Series(p).groupby(codes).transform(stats.false_discovery_control)
+    np.testing.assert_allclose(result["bh_padj"], expected, rtol=1e-12)
+
+
+def test_a_hash_collision_does_not_merge_families(monkeypatch):
+    real = pl.Series.hash
+    monkeypatch.setattr(pl.Series, "hash", lambda s, seed: real(s, seed) * min(seed, 1))
+    result = pl.DataFrame({"g": ["a", "b"], "p": [0.01, 0.04]}).fdr.bh(by="g")
+    assert_close(result["bh_padj"], [0.01, 0.04])
+
+
+def test_the_thread_count_changes_no_bit(monkeypatch):
+    results = set()
+    for threads in ("1", "2", "5"):
+        monkeypatch.setenv("FDR_FRAMES_THREADS", threads)
+        results.add(fingerprint())
+    with ThreadPoolExecutor(4) as pool:
+        results.update(pool.map(lambda _: fingerprint(), range(4)))
+    assert len(results) == 1
+    monkeypatch.setenv("FDR_FRAMES_THREADS", "many")
+    with pytest.raises(fdr.FDRError, match="FDR_FRAMES_THREADS"):
+        fdr.BH()([0.1])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_forked_child_gets_the_same_bits():
+    expected = fingerprint()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(fingerprint).get(timeout=120) == expected
+
+
+def test_an_install_with_nowhere_to_cache(tmp_path):
+    """Files stand where the cache folders would go, which stops root as well."""
+    package = tmp_path / "fdr_frames"
+    shutil.copytree(
+        Path(fdr.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "home"))
+    code = (
+        "import sys, fdr_frames as fdr; print(fdr.__file__, fdr.BH()([0.01, 0.04])['padj'],"
+        "{'pandera', 'matplotlib', 'dask', 'scipy.stats'} & set(sys.modules))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        env=os.environ | places,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.strip() == f"{package / '__init__.py'} [0.02 0.04] set()", done.stderr
