@@ -1,9 +1,9 @@
 import os
 from pathlib import Path
 
-import polars as pl
 import pytest
 from engines import ENGINES
+from validation import tables
 from hypothesis import HealthCheck, settings
 
 import fdr_frames as fdr
@@ -40,11 +40,7 @@ def reference_folder():
 
 @pytest.fixture(scope="session")
 def reference(reference_folder):
-    def read(name):
-        (path,) = reference_folder.glob(f"{name}.csv*")
-        return pl.read_csv(path, infer_schema_length=None, null_values="NA")
-
-    return read
+    return lambda name: tables.read(reference_folder, name)
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from fdr_frames.accessors import pandas as _pandas  # noqa: F401
 from fdr_frames.accessors import polars as _polars  # noqa: F401
 from fdr_frames.core.errors import FDRError, FDRWarning
 
-# TMP from fdr_frames.files import read_table
+from fdr_frames.files import read_table
 from fdr_frames.procedures.adjust import Adjust
 from fdr_frames.procedures.bh import BH
 from fdr_frames.procedures.hierarchical import Hierarchical
@@ -57,7 +57,7 @@ __all__ = [
     "jitter",
     "pi0",
     "pvalues",
-    # TMP     "read_table",
+    "read_table",
     "selected",
     "sellke",
     "summary",

@@ -1,6 +1,6 @@
 """polars DataFrames and Series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, Self
 
@@ -21,6 +21,11 @@ def to_series(name: str, values: Array) -> pl.Series:
     if values.dtype == object:
         return pl.Series(name, values.tolist(), pl.String)
     return pl.Series(name, values, nan_to_null=True)
+
+
+def frame_of(columns: Iterable[pl.Series]) -> pl.DataFrame:
+    # From a list, polars would rename the column "" that holds R's row names.
+    return pl.DataFrame({column.name: column for column in columns})
 
 
 def _hashed_key(column: pl.Series) -> Grouping:
@@ -91,7 +96,7 @@ class PolarsTable(Table):
         return with_null_family(grouping, physical.is_null().to_numpy())
 
     def pick(self, names: list[str], rows: Ints) -> Self:
-        return type(self)(pl.DataFrame([self.frame.get_column(n).gather(rows) for n in names]))
+        return type(self)(frame_of(self.frame.get_column(name).gather(rows) for name in names))
 
     def cells(self) -> list[tuple[Any, ...]]:
         return self.frame.rows()
@@ -104,7 +109,7 @@ class PolarsTable(Table):
         return type(self)(pl.concat(frames, rechunk=True))
 
     def beside(self, other: Self) -> Self:
-        return type(self)(pl.DataFrame([*self.frame, *other.frame]))
+        return type(self)(frame_of([*self.frame, *other.frame]))
 
     def attach(self, columns: Columns) -> Any:
         new = [to_series(name, values) for name, values in columns.items()]

@@ -1,5 +1,6 @@
 """The rejected rows alone."""
 
+from collections.abc import Callable
 from operator import add
 from typing import Any
 
@@ -30,7 +31,7 @@ def _rejected(table: Table, columns: Columns) -> Table:
 
 
 def _from_stream(
-    stream: Stream, procedure: Procedure, request: Request, step: Step[Columns]
+    stream: Stream, procedure: Procedure, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
     census = StreamCensus(stream, request)
     directory = census.directory
@@ -53,8 +54,24 @@ def _from_stream(
     grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
     sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
     outputs = procedure._columns(sample, rule.finish(sample))
-    names = (request.output(census.column, procedure._column_name(o, None)) for o in outputs)
+    names = (request.output(census.column, procedure._column_name(o, name)) for o in outputs)
     return _rejected(tail, dict(zip(names, outputs.values(), strict=True)))
+
+
+def streamed(
+    stream: Stream, procedure: Procedure, request: Request, name: str | None
+) -> Callable[[], Table]:
+    """Check the call now, and return the function that makes the passes."""
+    step = annotation(stream, procedure, request, name)
+    if not procedure._works_from_tail:
+        raise FDRError(
+            f"{procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
+            "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "
+            "and on a Dask frame with `by` it holds a few families at a time."
+        )
+    if len(request.tested) > 1:
+        raise FDRError("Streamed `discoveries` tests one column. Call it once for each.")
+    return lambda: _from_stream(stream, procedure, request, step, name)
 
 
 def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
@@ -75,14 +92,4 @@ def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names 
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)
         return _rejected(table, step.compute(table)).frame
-    if not procedure._works_from_tail:
-        raise FDRError(
-            f"{procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
-            "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "
-            "and on a Dask frame with `by` it holds a few families at a time."
-        )
-    if len(request.tested) > 1:
-        raise FDRError("Streamed `discoveries` tests one column. Call it once for each.")
-    return engine.produce(
-        lambda: _from_stream(engine, procedure, request, step), lambda empty: empty.extend(step)
-    )
+    return engine.produce(streamed(engine, procedure, request, None), lambda no: no.extend(step))

@@ -130,9 +130,9 @@ class Request:
     def output(self, column: str, name: str) -> str:
         return f"{column}_{name}" if self.listed else name
 
-    def samples(self, table: Table) -> Iterator[Sample]:
+    def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""
-        grouping = table.grouping(self.keys)
+        grouping = grouping or table.grouping(self.keys)
         others = {name: table.numbers(name) for name in self.others}
         with table.notes(self.keys, grouping) as notes:
             for column in self.tested:

@@ -1,0 +1,23 @@
+"""pandera schemas and checks for tables of p-values, in polars and pandas.
+
+Each schema takes `engine`, `polars` or `pandas`, and allows columns besides its own. The checks
+work in a schema of either kind. A check on families fails on one row of each bad family, so a
+lazy report stays short and shows the keys. pandera checks a LazyFrame's values only if told to,
+with `PANDERA_VALIDATION_DEPTH=SCHEMA_AND_DATA`.
+"""
+
+from fdr_frames.schemas._checks import no_pile_up_at_one, not_discrete, not_filtered
+from fdr_frames.schemas._tables import deseq2, edger, limma, output, plink, pvalue_column, scanpy
+
+__all__ = [
+    "deseq2",
+    "edger",
+    "limma",
+    "no_pile_up_at_one",
+    "not_discrete",
+    "not_filtered",
+    "output",
+    "plink",
+    "pvalue_column",
+    "scanpy",
+]

@@ -1,0 +1,1 @@
+"""Reproduces published results. Run `python -m validation`."""

@@ -1,0 +1,33 @@
+"""Print each published result beside ours, as Markdown."""
+
+import argparse
+import os
+from pathlib import Path
+
+from validation import simulations, tables
+
+
+def show(study, claims):
+    print(f"### {study.__doc__}\n\n| quantity | published | ours | holds |\n|---|---|---|---|")
+    for quantity, published, ours, holds in claims:
+        print(f"| {quantity} | {published} | {ours} | {'yes' if holds else '**no**'} |", flush=True)
+    print()
+
+
+def main():
+    studies = {study.__name__: study for study in tables.STUDIES + simulations.STUDIES}
+    parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+    parser.add_argument("study", nargs="?", choices=studies, help="only this one")
+    parser.add_argument("--effort", type=float, default=1, help="a factor on the replicates")
+    arguments = parser.parse_args()
+    folder = os.environ.get("FDR_FRAMES_REFERENCE")
+    for study in [studies[arguments.study]] if arguments.study else studies.values():
+        if study in simulations.STUDIES:
+            show(study, study(arguments.effort))
+        elif folder:
+            show(study, study(Path(folder)))
+        else:
+            print(f"Skipped {study.__name__}: FDR_FRAMES_REFERENCE does not name the data's folder.\n")
+
+
+main()

@@ -1,0 +1,45 @@
+"""A published statement beside our figure for it."""
+
+import math
+from typing import NamedTuple
+
+ERRORS = 3.5  # How many standard errors a claim may be missed by.
+
+
+class Claim(NamedTuple):
+    quantity: str
+    published: str
+    ours: str
+    holds: bool
+
+
+class Figure(NamedTuple):
+    value: float
+    error: float
+
+    def __str__(self):
+        digits = 1 if abs(self.value) >= 10 else 3
+        return f"{self.value:.{digits}f} ± {self.error:.{digits}f}"
+
+
+def figures(result, column):
+    return [Figure(*row) for row in result.select(column, f"{column}_se").rows()]
+
+
+def near(quantity, figure, published, their_error=0.0):
+    holds = abs(figure.value - published) <= ERRORS * math.hypot(figure.error, their_error)
+    return Claim(quantity, f"{published:g}", str(figure), holds)
+
+
+def at_most(quantity, figure, limit):
+    return Claim(quantity, f"≤ {limit:g}", str(figure), figure.value <= limit + ERRORS * figure.error)
+
+
+def above(quantity, figure, limit):
+    return Claim(quantity, f"> {limit:g}", str(figure), figure.value > limit)
+
+
+def about(quantity, figure, published, within):
+    """For a value that was read off a plot or rounded."""
+    holds = abs(figure.value - published) <= within + ERRORS * figure.error
+    return Claim(quantity, f"about {published:g}", str(figure), holds)

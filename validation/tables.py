@@ -1,0 +1,123 @@
+"""Published tables and R's answers. Each function takes the folder that holds the data."""
+
+import warnings
+
+import numpy as np
+import polars as pl
+from scipy import stats
+
+import fdr_frames as fdr
+from fdr_frames import pi0
+from fdr_frames.procedures.local_fdr.empirical_null import empirical_null, quadrature
+from validation.claims import Claim
+
+# The estimator at a level, and the published rejections and π̂0 at 0.1, 0.2 and 0.3.
+NUDGES = {
+    "1.0": (lambda a: 1.0, [(99, 1), (115, 1), (129, 1)]),
+    "TwoStage(strict=False)": (lambda a: pi0.TwoStage(False), [(115, 0.62), (129, 0.56), (162, 0.51)]),
+    "TwoStage()": (lambda a: pi0.TwoStage(), [(115, 0.62), (129, 0.56), (131, 0.56)]),
+    "Storey(0.5)": (lambda a: pi0.Storey(0.5), [(129, 0.28), (162, 0.28), (182, 0.28)]),
+    "Storey(α)": (pi0.Storey, [(129, 0.40), (162, 0.36), (174, 0.33)]),
+    "LowestSlope(classic=True)": (
+        lambda a: pi0.LowestSlope(classic=True),
+        [(129, 0.38), (162, 0.38), (162, 0.38)],
+    ),
+    "AdaptiveStorey(0.01)": (lambda a: pi0.AdaptiveStorey(0.01), [(129, 0.38), (162, 0.35), (174, 0.33)]),
+    "AdaptiveStorey(0.1, kappa=0.5)": (
+        lambda a: pi0.AdaptiveStorey(0.1, 0.5),
+        [(129, 0.29), (162, 0.29), (182, 0.29)],
+    ),
+    "AdaptiveStorey(0.1)": (lambda a: pi0.AdaptiveStorey(0.1), [(129, 0.29), (162, 0.29), (182, 0.29)]),
+}
+# R's column, our procedure, and the largest difference allowed.
+COLUMNS = [
+    *((m, fdr.Adjust(m), 1e-12) for m in ("bonferroni", "holm", "hochberg", "hommel", "by")),
+    ("bh", fdr.BH(), 1e-12),
+    ("mfdp", fdr.MFDP(), 1e-12),
+    ("mfdp_s1_001_s2_02_c_0004", fdr.MFDP(thresholds=(0.01, 0.2), c=0.004), 1e-12),
+    ("qvalue", fdr.BH(pi0="smoother"), 5e-5),
+    ("qvalue_lfdr", fdr.LocalFDR("kernel", "smoother"), 2e-3),
+]
+SUBSETS = {
+    "all_conf95": (pl.lit(True), 0.95),
+    "all_conf50": (pl.lit(True), 0.5),
+    "p_le_001_conf95": (pl.col("pvalue") <= 0.01, 0.95),
+    "odd_rows_conf95": (pl.int_range(pl.len()) % 2 == 0, 0.95),
+}
+
+
+def read(folder, name):
+    (path,) = folder.glob(f"{name}.csv*")
+    return pl.read_csv(path, infer_schema_length=None, null_values="NA")
+
+
+def nudges(folder):
+    """Mostow and Xiang 2026, Tables 1 and 2: SL's rejections (π̂0) at α = 0.1, 0.2 and 0.3"""
+
+    def lines(*procedures):
+        return (
+            read(folder, "nudge")
+            .with_columns(t=pl.col("cohens_d") / pl.col("variance_d").sqrt(), df=pl.col("n_comparison") - 2)
+            .fdr.pvalues(t="t", df="df", alternative="greater")
+            .fdr.selected("pvalue", below=0.025)
+            .fdr.summary(*procedures, p="pvalue_selected")
+        )
+
+    def spelled(cells):
+        return ", ".join(f"{count} ({share:.2f})" for count, share in cells)
+
+    for label, (estimator, cells) in NUDGES.items():
+        ours = lines(*(fdr.SL(a, estimator(a)) for a in (0.1, 0.2, 0.3))).select("rejections", "pi0")
+        published, found = spelled(cells), spelled(ours.rows())
+        yield Claim(f"`{label}`", published, found, published == found)
+    found = "{} of {}, up to {:.4f}".format(
+        *lines(fdr.BH(0.1, "storey")).select("rejections", "tests", "threshold").row(0)
+    )
+    published = "202 of 261, up to 0.2696"
+    yield Claim("BH at 0.1 with `Storey(0.5)`", published, found, published == found)
+
+
+def _differences(folder):
+    """A quantity, its tolerance, and ours minus R's."""
+    scalars = {(table, name): value for table, name, value in read(folder, "scalars").rows()}
+    for name in ("hedenfalk", "microbiome"):
+        table = read(folder, name)
+        p = table["pvalue"]
+        for column, procedure, tolerance in COLUMNS:
+            with warnings.catch_warnings(action="ignore", category=fdr.FDRWarning):
+                result = procedure(p)
+            theirs = np.minimum(table[column].cast(pl.Float64).to_numpy(), 1)
+            yield column, tolerance, result.get("padj", result.get("lfdr")) - theirs
+        density = 0.01 / fdr.SL(pi0=0.01)(p)["lfdr"]  # So small a π0 is never clipped.
+        yield "grenander_density (relative)", 1e-12, density / table["grenander_density"].to_numpy() - 1
+        yield "pi0_smoother", 5e-5, pi0.Smoother()(p) - scalars[name, "pi0_smoother"]
+        yield "pi0_bootstrap", 1e-12, pi0.Bootstrap()(p) - scalars[name, "pi0_bootstrap"]
+        for quantity, (subset, confidence) in SUBSETS.items():
+            found = table.with_columns(s=subset).fdr.bound(fdr.Simes(confidence=confidence), "s")
+            yield "simes_true_min", 0, found["true_min"][0] - scalars[name, f"simes_true_min_{quantity}"]
+
+    hiv = read(folder, "hiv")
+    z, scale = hiv["z"].to_numpy(), scalars["hiv", "locfdr_pi0_theoretical_poly7"]
+    for column, ours in (
+        ("lfdr_theoretical_poly7", np.minimum(1, scale * fdr.LocalFDR(pi0=1)(z=z)["lfdr"])),
+        ("lfdr_default", fdr.LocalFDR(null="empirical", basis="spline")(z=z)["lfdr"]),
+    ):
+        theirs = hiv[column].to_numpy()
+        yield f"{column} (where R is below 1)", 0.01, (ours - theirs)[theirs < 1]
+    fit = empirical_null(np.array([0, len(z)]), np.sort(z), quadrature()).ravel()
+    yield "locfdr_mle", 2e-4, fit - [scalars["hiv", f"locfdr_mle_{x}"] for x in ("mean", "sd", "pi0")]
+    density = 0.01 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", pi0=0.01)(z=z)["lfdr"]
+    yield "npmle_mean_loglik", 1e-5, np.log(density).mean() - scalars["hiv", "npmle_mean_loglik_grid300"]
+
+
+def agreement_with_r(folder):
+    """R 4.2.2 on the hedenfalk, microbiome and hiv tables: the largest difference"""
+    found = {}
+    for quantity, tolerance, differences in _differences(folder):
+        found.setdefault((quantity, tolerance), []).append(np.abs(differences).max())
+    for (quantity, tolerance), largest in found.items():
+        worst = np.max(largest)
+        yield Claim(quantity, f"within {tolerance:g}", f"{worst:.1g}", worst <= tolerance)
+
+
+STUDIES = [agreement_with_r, nudges]
