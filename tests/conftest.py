@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 from engines import ENGINES
-from validation import tables
 from hypothesis import HealthCheck, settings
 
 import fdr_frames as fdr
+from validation import tables
 
 settings.register_profile(
     "seeded",

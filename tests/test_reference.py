@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from engines import run
 from numpy.testing import assert_allclose
 from scipy import stats
+from strategies import ignore_data_warnings
 
 import fdr_frames as fdr
-from engines import run
-from strategies import ignore_data_warnings
 from validation import tables
 
 LEUKEMIA = {
@@ -59,5 +59,3 @@ def test_median_envelope_has_rs_kappa(reference, scalars, name):
 def test_ones_explain_why_nothing_is_rejected(reference):
     with pytest.warns(fdr.FDRWarning, match="15 p-values of exactly 1"):
         assert not reference("microbiome").fdr.mfdp(name="x")["x_reject"].any()
-
-

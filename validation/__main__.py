@@ -27,7 +27,9 @@ def main():
         elif folder:
             show(study, study(Path(folder)))
         else:
-            print(f"Skipped {study.__name__}: FDR_FRAMES_REFERENCE does not name the data's folder.\n")
+            print(
+                f"Skipped {study.__name__}: FDR_FRAMES_REFERENCE does not name the data's folder.\n"
+            )
 
 
 main()

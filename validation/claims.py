@@ -32,7 +32,9 @@ def near(quantity, figure, published, their_error=0.0):
 
 
 def at_most(quantity, figure, limit):
-    return Claim(quantity, f"≤ {limit:g}", str(figure), figure.value <= limit + ERRORS * figure.error)
+    return Claim(
+        quantity, f"≤ {limit:g}", str(figure), figure.value <= limit + ERRORS * figure.error
+    )
 
 
 def above(quantity, figure, limit):

@@ -13,7 +13,14 @@ from validation.claims import Claim, Figure, about, above, at_most, figures, nea
 def mostow_xiang(effort):
     """Mostow and Xiang 2026: boundary FDR at α = 0.2, m = 64, π0 = 0.75"""
     reps = int(200_000 * effort)
-    proven = ["storey", pi0.Storey(0.2), "two-stage", "adaptive-storey", "right-boundary", "lowest-slope"]
+    proven = [
+        "storey",
+        pi0.Storey(0.2),
+        "two-stage",
+        "adaptive-storey",
+        "right-boundary",
+        "lowest-slope",
+    ]
     for label, signals in (("alternating", [1.25, 2.5, 3.75, 5] * 4), ("all 5", [5] * 16)):
         procedures = [fdr.SL(0.2, e) for e in (1.0, pi0.TwoStage(strict=False), *proven)]
         result = sim.run(sim.gaussian([0] * 48 + signals), *procedures, reps=reps, seed=1)
@@ -65,9 +72,17 @@ MANY = sim.normals((0.5, -1.5, 1), (0.4, -1.25, 1), (0.1, 3, 1))
 # A scenario, the floor, and the estimator that is published as the best.
 GAO_ROQUAIN = {
     "few strong signals": (sim.mixture(1000, 0.9, sim.normals((1, -2, 1))), 0.5, None),
-    "alternatives near 1": (sim.mixture(1000, 0.5, sim.normals((0.5, -2, 0.5), (0.5, 2, 0.5))), 0.5, "IMS"),
+    "alternatives near 1": (
+        sim.mixture(1000, 0.5, sim.normals((0.5, -2, 0.5), (0.5, 2, 0.5))),
+        0.5,
+        "IMS",
+    ),
     "many signals": (sim.mixture(2500, 0.2, MANY), 0.2, None),
-    "conservative null": (sim.mixture(1000, 0.6, sim.normals((1, -1.5, 1)), sim.beta(3, 1)), 0.5, "MS"),
+    "conservative null": (
+        sim.mixture(1000, 0.6, sim.normals((1, -1.5, 1)), sim.beta(3, 1)),
+        0.5,
+        "MS",
+    ),
     "two local minima": (
         sim.mixture(
             1000,
@@ -99,7 +114,9 @@ def gao_roquain(effort):
         if best:
             power = dict(zip(["MS", "IMS", "BH", "Storey"], result["power"], strict=True))
             listed = ", ".join(f"{name} {value:.3f}" for name, value in power.items())
-            yield Claim(f"{label}: power", f"{best} best", listed, max(power, key=power.get) == best)
+            yield Claim(
+                f"{label}: power", f"{best} best", listed, max(power, key=power.get) == best
+            )
         if index < 3:
             procedures = _minimum_estimators(floor, 1000)
             result = sim.run(sim.conformal(scenario, 1000), *procedures, reps=reps, seed=5)
@@ -131,7 +148,9 @@ def hemerik_solari_goeman(effort):
     for label, keywords, *published in settings:
         for signals, value in zip((0, 50), published, strict=True):
             scenario = sim.gaussian([3] * signals + [0] * (1000 - signals), **keywords)
-            (failure,) = figures(sim.run(scenario, fdr.MFDP(), reps=reps, seed=7), "envelope_failure")
+            (failure,) = figures(
+                sim.run(scenario, fdr.MFDP(), reps=reps, seed=7), "envelope_failure"
+            )
             # The published error is not at hand; 0.005 is that of 10,000 replicates.
             yield near(f"{label}, π0 = {1 - signals / 1000:g}", failure, value, their_error=0.005)
     for shift, value in ((2, 0.058), (3, 0.496), (4, 0.879)):
@@ -167,7 +186,9 @@ def xiang_soloff_fithian(effort):
             .filter(pl.col("statistic").abs().is_between(2.9, 3.1))
         )
         setting = f"graphical model, {zeros:.0%} zeros, t = ±3"
-        yield about(f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015)
+        yield about(
+            f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015
+        )
         yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, within=0.04)
 
 

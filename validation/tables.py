@@ -14,7 +14,10 @@ from validation.claims import Claim
 # The estimator at a level, and the published rejections and π̂0 at 0.1, 0.2 and 0.3.
 NUDGES = {
     "1.0": (lambda a: 1.0, [(99, 1), (115, 1), (129, 1)]),
-    "TwoStage(strict=False)": (lambda a: pi0.TwoStage(False), [(115, 0.62), (129, 0.56), (162, 0.51)]),
+    "TwoStage(strict=False)": (
+        lambda a: pi0.TwoStage(False),
+        [(115, 0.62), (129, 0.56), (162, 0.51)],
+    ),
     "TwoStage()": (lambda a: pi0.TwoStage(), [(115, 0.62), (129, 0.56), (131, 0.56)]),
     "Storey(0.5)": (lambda a: pi0.Storey(0.5), [(129, 0.28), (162, 0.28), (182, 0.28)]),
     "Storey(α)": (pi0.Storey, [(129, 0.40), (162, 0.36), (174, 0.33)]),
@@ -22,12 +25,18 @@ NUDGES = {
         lambda a: pi0.LowestSlope(classic=True),
         [(129, 0.38), (162, 0.38), (162, 0.38)],
     ),
-    "AdaptiveStorey(0.01)": (lambda a: pi0.AdaptiveStorey(0.01), [(129, 0.38), (162, 0.35), (174, 0.33)]),
+    "AdaptiveStorey(0.01)": (
+        lambda a: pi0.AdaptiveStorey(0.01),
+        [(129, 0.38), (162, 0.35), (174, 0.33)],
+    ),
     "AdaptiveStorey(0.1, kappa=0.5)": (
         lambda a: pi0.AdaptiveStorey(0.1, 0.5),
         [(129, 0.29), (162, 0.29), (182, 0.29)],
     ),
-    "AdaptiveStorey(0.1)": (lambda a: pi0.AdaptiveStorey(0.1), [(129, 0.29), (162, 0.29), (182, 0.29)]),
+    "AdaptiveStorey(0.1)": (
+        lambda a: pi0.AdaptiveStorey(0.1),
+        [(129, 0.29), (162, 0.29), (182, 0.29)],
+    ),
 }
 # R's column, our procedure, and the largest difference allowed.
 COLUMNS = [
@@ -57,7 +66,9 @@ def nudges(folder):
     def lines(*procedures):
         return (
             read(folder, "nudge")
-            .with_columns(t=pl.col("cohens_d") / pl.col("variance_d").sqrt(), df=pl.col("n_comparison") - 2)
+            .with_columns(
+                t=pl.col("cohens_d") / pl.col("variance_d").sqrt(), df=pl.col("n_comparison") - 2
+            )
             .fdr.pvalues(t="t", df="df", alternative="greater")
             .fdr.selected("pvalue", below=0.025)
             .fdr.summary(*procedures, p="pvalue_selected")
@@ -67,7 +78,9 @@ def nudges(folder):
         return ", ".join(f"{count} ({share:.2f})" for count, share in cells)
 
     for label, (estimator, cells) in NUDGES.items():
-        ours = lines(*(fdr.SL(a, estimator(a)) for a in (0.1, 0.2, 0.3))).select("rejections", "pi0")
+        ours = lines(*(fdr.SL(a, estimator(a)) for a in (0.1, 0.2, 0.3))).select(
+            "rejections", "pi0"
+        )
         published, found = spelled(cells), spelled(ours.rows())
         yield Claim(f"`{label}`", published, found, published == found)
     found = "{} of {}, up to {:.4f}".format(
@@ -89,12 +102,20 @@ def _differences(folder):
             theirs = np.minimum(table[column].cast(pl.Float64).to_numpy(), 1)
             yield column, tolerance, result.get("padj", result.get("lfdr")) - theirs
         density = 0.01 / fdr.SL(pi0=0.01)(p)["lfdr"]  # So small a π0 is never clipped.
-        yield "grenander_density (relative)", 1e-12, density / table["grenander_density"].to_numpy() - 1
+        yield (
+            "grenander_density (relative)",
+            1e-12,
+            density / table["grenander_density"].to_numpy() - 1,
+        )
         yield "pi0_smoother", 5e-5, pi0.Smoother()(p) - scalars[name, "pi0_smoother"]
         yield "pi0_bootstrap", 1e-12, pi0.Bootstrap()(p) - scalars[name, "pi0_bootstrap"]
         for quantity, (subset, confidence) in SUBSETS.items():
             found = table.with_columns(s=subset).fdr.bound(fdr.Simes(confidence=confidence), "s")
-            yield "simes_true_min", 0, found["true_min"][0] - scalars[name, f"simes_true_min_{quantity}"]
+            yield (
+                "simes_true_min",
+                0,
+                found["true_min"][0] - scalars[name, f"simes_true_min_{quantity}"],
+            )
 
     hiv = read(folder, "hiv")
     z, scale = hiv["z"].to_numpy(), scalars["hiv", "locfdr_pi0_theoretical_poly7"]
@@ -105,9 +126,17 @@ def _differences(folder):
         theirs = hiv[column].to_numpy()
         yield f"{column} (where R is below 1)", 0.01, (ours - theirs)[theirs < 1]
     fit = empirical_null(np.array([0, len(z)]), np.sort(z), quadrature()).ravel()
-    yield "locfdr_mle", 2e-4, fit - [scalars["hiv", f"locfdr_mle_{x}"] for x in ("mean", "sd", "pi0")]
+    yield (
+        "locfdr_mle",
+        2e-4,
+        fit - [scalars["hiv", f"locfdr_mle_{x}"] for x in ("mean", "sd", "pi0")],
+    )
     density = 0.01 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", pi0=0.01)(z=z)["lfdr"]
-    yield "npmle_mean_loglik", 1e-5, np.log(density).mean() - scalars["hiv", "npmle_mean_loglik_grid300"]
+    yield (
+        "npmle_mean_loglik",
+        1e-5,
+        np.log(density).mean() - scalars["hiv", "npmle_mean_loglik_grid300"],
+    )
 
 
 def agreement_with_r(folder):

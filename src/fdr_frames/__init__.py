@@ -9,7 +9,6 @@ from fdr_frames import datasets, pi0
 from fdr_frames.accessors import pandas as _pandas  # noqa: F401
 from fdr_frames.accessors import polars as _polars  # noqa: F401
 from fdr_frames.core.errors import FDRError, FDRWarning
-
 from fdr_frames.files import read_table
 from fdr_frames.procedures.adjust import Adjust
 from fdr_frames.procedures.bh import BH

@@ -1,5 +1,7 @@
 """The `fdr-frames` command. Private as Python; its commands and options are the interface."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -30,6 +32,9 @@ def main() -> None:
     log.setLevel(logging.INFO)
     # As an exception, so that a draft of the output is removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # What the imports made lives to the end; collecting it costs half a second over a run.
+    gc.freeze()
+    atexit.register(gc.freeze)
     try:
         app(prog_name="fdr-frames")
     except FDRError as error:

@@ -90,7 +90,9 @@ def mfdp(
     by: o.By = None,
     gamma: Annotated[float, Option(help="The bound on the share of false rejections.")] = 0.05,
     thresholds: Annotated[tuple[float, float], Option(help="The range of cut-offs.")] = (0, 0.1),
-    c: Annotated[float | None, Option("--c", help="The envelope's offset; 1/(2m) if unset.")] = None,
+    c: Annotated[
+        float | None, Option("--c", help="The envelope's offset; 1/(2m) if unset.")
+    ] = None,
     improve: Annotated[bool, Option("--improve", help="Use the improved envelope.")] = False,
     name: o.Name = None,
     discoveries: o.Discoveries = False,
@@ -144,7 +146,9 @@ def adjust(
 def lfdr(
     file: o.File,
     p: o.P = None,
-    z: Annotated[list[str] | None, Option("--z", help="A column of z-values, in place of p.")] = None,
+    z: Annotated[
+        list[str] | None, Option("--z", help="A column of z-values, in place of p.")
+    ] = None,
     by: o.By = None,
     density: Annotated[str | None, Option(help="grenander, kernel, lindsey or npmle.")] = None,
     pi0: Annotated[str | None, Option(help=o.PI0_HELP)] = None,
@@ -216,11 +220,18 @@ def plot(
     procedures = [o.parse_procedure(text) for text in procedure or []]
     given = {"alpha": alpha, "pi0": o.parse_pi0(pi0)}
     keywords = {option: value for option, value in given.items() if value is not None}
-    takes = {"histogram": ["pi0"], "support-line": ["alpha", "pi0"], "lfdr": ["pi0"], "pi0": ["alpha"]}
+    takes = {
+        "histogram": ["pi0"],
+        "support-line": ["alpha", "pi0"],
+        "lfdr": ["pi0"],
+        "pi0": ["alpha"],
+    }
     for option in keywords.keys() - set(takes.get(kind, [])):
         raise FDRError(f"The {kind} plot takes no --{option}.")
     if len(procedures) > {"envelope": 1, "rejections": len(procedures)}.get(kind, 0):
-        raise FDRError("--procedure goes once with envelope, or any number of times with rejections.")
+        raise FDRError(
+            "--procedure goes once with envelope, or any number of times with rejections."
+        )
     os.environ["MPLBACKEND"] = "Agg"
     job = Job([file], p, by, None, None, sheet)
     loaded = job.load()
@@ -237,7 +248,11 @@ def demo() -> None:
     procedures = [o.PROCEDURES[name] for name in ("sl", "bh", "mfdp")]
     lines = fdr.summary(fdr.datasets.leukemia(), *procedures, by="contrast")
     print("Acute lymphoblastic leukemia (Chiaretti et al. 2004): 12,625 probes, four contrasts\n")
-    print(aligned(lines.select("contrast", "procedure", "tests", "rejections", "threshold", "fdp_outer")))
+    print(
+        aligned(
+            lines.select("contrast", "procedure", "tests", "rejections", "threshold", "fdp_outer")
+        )
+    )
     print("\nfdp_outer estimates the share of false rejections in the worse half of them.")
     for procedure in procedures:
         print(f"{type(procedure).__name__}: {procedure._guarantee()}.")

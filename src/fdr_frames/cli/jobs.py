@@ -2,30 +2,29 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import IO, Any
 
 import polars as pl
 
-import fdr_frames as fdr
 from fdr_frames.cli.report import show_families, working
 from fdr_frames.core.errors import BadValuesError, FDRError
 from fdr_frames.core.parameters import choice
+from fdr_frames.files import writing
 from fdr_frames.files.cells import TextTable
-from fdr_frames.files.loading import Loaded, load
+from fdr_frames.files.delimited import DelimitedFile
+from fdr_frames.files.loading import Loaded, Text, load, open_text, scan_binary
 from fdr_frames.files.many import ManyFiles, expand
-from fdr_frames.files.writing import (
-    BINARY,
-    FORMATS,
-    check_writable,
-    format_of,
-    replacing,
-    write_table,
-)
+from fdr_frames.files.passthrough import Passthrough
+from fdr_frames.files.source import Source
 from fdr_frames.procedures.base import Procedure
+from fdr_frames.verbs.annotate import annotation
 from fdr_frames.verbs.discoveries import streamed
 from fdr_frames.verbs.request import Request, checked_name
+from fdr_frames.verbs.summary import summary
 
 
 @dataclass(frozen=True)
@@ -46,71 +45,111 @@ class Job:
         """`p` or `z`, and `by`. A name may be a list with commas, or keep its header's #."""
 
         def resolved(names: Sequence[str] | None) -> list[str]:
-            parts = [p for name in names or [] for p in ([name] if name in present else name.split(","))]
-            return [part if part in present else part.removeprefix("#") for part in parts]
+            lists = ([name] if name in present else name.split(",") for name in names or [])
+            return [n if n in present else n.removeprefix("#") for each in lists for n in each]
 
         tested = resolved(self.p)
         one_or_list = tested[0] if len(tested) == 1 else tested or None
-        return {"z" if self.is_z else "p": one_or_list, "by": resolved(self.by)}
+        return {"p": None, "z" if self.is_z else "p": one_or_list, "by": resolved(self.by)}
 
-    def load(self) -> Loaded:
+    def _open(self) -> tuple[Source, Text | None]:
         paths = expand(self.paths)
         if len(paths) > 1:
             raise FDRError("Several files need --discoveries. Otherwise give one file.")
-        with working(f"Reading {paths[0]}"):
-            return load(paths[0], self._wanted, self.sheet)
+        source = Source(paths[0])
+        return source, open_text(source, self._wanted, self.sheet)
 
-    def _format(self) -> str | None:
-        """None leaves it to the input."""
-        to_file = self.output not in (None, "-")
-        if to_file:
-            check_writable(str(self.output))
+    def load(self) -> Loaded:
+        with working("Reading"):
+            return load(*self._open())
+
+    def _format(self, text: Text | None) -> str:
+        if self.output not in (None, "-"):
+            writing.check_writable(str(self.output))
+            if self.format is None:
+                return writing.format_of(str(self.output))
         if self.format is not None:
-            return choice("--format", self.format, tuple(dict.fromkeys(FORMATS.values())))
-        return format_of(str(self.output)) if to_file else None
+            return choice("--format", self.format, tuple(dict.fromkeys(writing.FORMATS.values())))
+        return "csv" if text and text.layout.separator in ",;" else "tsv"
 
-    def _write(self, result: Loaded, kind: str | None, numeric: list[str], keys: list[str]) -> None:
-        layout = result.text.layout if result.text else None
-        kind = kind or ("csv" if layout and layout.separator in ",;" else "tsv")
-        if kind in BINARY:
+    def _emit(self, write: Callable[[IO[bytes]], None]) -> None:
+        if self.output not in (None, "-"):
+            with working("Writing"), writing.replacing(str(self.output)) as file:
+                write(file)
+            return
+        try:
+            write(sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+        except (pl.exceptions.PolarsError, OSError) as error:
+            if isinstance(error, BrokenPipeError) or "Broken pipe" in str(error):
+                os._exit(0)  # The reader has all that it wants.
+            raise OSError(f"cannot write to standard output: {error}") from None
+
+    def _write(self, result: Loaded, kind: str, numeric: list[str], keys: list[str]) -> None:
+        if kind in writing.BINARY:
             frame = result.typed(numeric, keys)
         else:
-            frame = result.frame.rename(layout.written_names if layout else {}, strict=False)
-        if self.output in (None, "-"):
-            try:
-                write_table(frame, sys.stdout.buffer, kind)
-            except (BrokenPipeError, pl.exceptions.PolarsError, OSError) as error:
-                if "Broken pipe" not in str(error):
-                    raise FDRError(f"Cannot write to standard output: {error}.") from None
-                os._exit(0)  # The reader has all that it wants.
-            return
-        with working(f"Writing {self.output}"), replacing(str(self.output)) as file:
-            write_table(frame, file, kind)
+            written = result.text.layout.written_names if result.text else {}
+            frame = result.frame.rename(written, strict=False)
+        self._emit(partial(writing.write_table, frame, kind=kind))
 
     def annotate(self, procedure: Procedure, name: str | None, discoveries: bool = False) -> None:
-        kind = self._format()
         name = None if name is None else checked_name(name)
-        named = procedure._named_columns().items()
-        if discoveries:
-            files = ManyFiles(expand(self.paths), self._wanted, self.sheet)
-            request = Request.of(files, named=named, **self.columns(files.columns))
-            try:
-                frame = streamed(files, procedure, request, name)().frame
-            except BadValuesError as error:
-                raise FDRError(f"{files.place_of(error.row)}: {error}") from None
-            result = Loaded(frame, files.files[0].source.name, files.files[0].text)
+        run = self._discoveries if discoveries else self._all_rows
+        frame, request = run(procedure, name)
+        show_families(frame, procedure, request, name, only_rejected=discoveries)
+
+    def _all_rows(self, procedure: Procedure, name: str | None) -> tuple[pl.DataFrame, Request]:
+        source, text = self._open()
+        kind = self._format(text)
+        # The call is checked on the header, before a long read.
+        head = TextTable(
+            pl.DataFrame(schema=text.schema if text else scan_binary(source).collect_schema())
+        )
+        request = Request.of(
+            head, named=procedure._named_columns().items(), **self.columns(head.columns)
+        )
+        step = annotation(head, procedure, request, name)
+        outputs = [
+            request.output(column, procedure._column_name(output, name))
+            for column in request.tested
+            for output in procedure._outputs
+        ]
+        appends_text = kind not in writing.BINARY and set(outputs).isdisjoint(head.columns)
+        rows = None
+        with working("Reading"), ThreadPoolExecutor(1) as pool:
+            # A run on no rows starts Numba while the file is read.
+            pool.submit(step.compute, head)
+            if appends_text and isinstance(text, DelimitedFile) and Passthrough.suits(text):
+                rows = Passthrough(text, request.reads, writing.separator_of(kind))
+            loaded = Loaded(rows.frame, source.name, text) if rows else load(source, text)
+        with loaded.naming_lines(), working("Testing"):
+            frame = TextTable(loaded.frame).extend(step)
+        if rows:
+            self._emit(partial(writing.write_text, rows.text(frame[outputs]), kind=kind))
         else:
-            result = self.load()
-            table, columns = TextTable(result.frame), self.columns(result.frame.columns)
-            request = Request.of(table, named=named, **({"p": None} | columns))
-            with result.naming_lines(), working("Testing"):
-                result = replace(result, frame=fdr.annotate(table, procedure, name=name, **columns))
-        self._write(result, kind, request.tested, request.keys)
-        show_families(result.frame, procedure, request, name, only_rejected=discoveries)
+            self._write(replace(loaded, frame=frame), kind, request.tested, request.keys)
+        return frame, request
+
+    def _discoveries(self, procedure: Procedure, name: str | None) -> tuple[pl.DataFrame, Request]:
+        files = ManyFiles(expand(self.paths), self._wanted, self.sheet)
+        first = files.files[0]
+        kind = self._format(first.text)
+        request = Request.of(
+            files, named=procedure._named_columns().items(), **self.columns(files.columns)
+        )
+        try:
+            frame = streamed(files, procedure, request, name)().frame
+        except BadValuesError as error:
+            raise FDRError(f"{files.place_of(error.row)}: {error}") from None
+        self._write(
+            Loaded(frame, first.source.name, first.text), kind, request.tested, request.keys
+        )
+        return frame, request
 
     def summary(self, procedures: Sequence[Procedure]) -> None:
-        kind, loaded = self._format(), self.load()
-        columns = self.columns(loaded.frame.columns)
+        loaded = self.load()
+        kind, columns = self._format(loaded.text), self.columns(loaded.frame.columns)
         with loaded.naming_lines(), working("Testing"):
-            lines = fdr.summary(TextTable(loaded.frame), *procedures, **columns)
+            lines = summary(TextTable(loaded.frame), *procedures, **columns)
         self._write(replace(loaded, frame=lines), kind, [], columns["by"])

@@ -110,4 +110,6 @@ def parse_null(text: str) -> Any:
         return text
     from scipy import stats
 
-    return _call(text, {name: getattr(stats, name) for name in ("norm", "t", "logistic", "laplace")})
+    return _call(
+        text, {name: getattr(stats, name) for name in ("norm", "t", "logistic", "laplace")}
+    )

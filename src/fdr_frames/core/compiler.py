@@ -11,11 +11,11 @@ import numba
 import numpy as np
 
 from fdr_frames.core.threads import over_segments
-from fdr_frames.core.types import Floats, Ints, Rows, Shared
+from fdr_frames.core.types import Floats, Ints, Rows, Shared, read_only
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 # Numba refreshes a cached kernel only when its own file changes. Kernels that are called from
 # other files all live in core/, so its checksum goes into every cache name.
@@ -24,17 +24,24 @@ _CORE_CHECKSUM = zlib.crc32(
 )
 
 
-def kernel(function: F) -> F:
-    """Compile on first use, without the GIL, and keep the machine code on disk."""
+def _cached(function: F, allocates: bool) -> F:
     function.__qualname__ += f"_{_CORE_CHECKSUM:08x}"
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=True, _nrt=allocates, **_OPTIONS)(function))
     except RuntimeError:  # Nowhere to write a cache: a read-only install with no home.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return cast(F, numba.njit(_nrt=allocates, **_OPTIONS)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, without the GIL, and keep the machine code on disk.
+
+    The function cannot make arrays: without reference counts it compiles in far less time.
+    """
+    return _cached(function, allocates=False)
 
 
 def helper(function: F) -> F:
-    """A kernel that only other kernels call. Without a Python entry it compiles faster."""
+    """A function that only kernels call. Without a Python entry it compiles faster."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
@@ -45,6 +52,11 @@ def loop(first_, last_, offsets_, results_, {parameters}):
         if stop_ > start_:
             {store}one_family({arguments})
 """
+
+
+def _per_family(value: Any) -> Floats:
+    """One entry for each family, or a single one for all."""
+    return read_only(np.ascontiguousarray(value, np.float64))
 
 
 class FamilyKernel:
@@ -67,12 +79,14 @@ class FamilyKernel:
     def _loop(self) -> Callable[..., None]:
         # Numba cannot cache a loop that takes its kernel as an argument, so each kernel gets a
         # loop of its own, filed under the kernel's source.
-        suffixes = {Rows: "[start_:stop_]", Shared: "", float: "[family_]"}
+        suffixes = {Rows: "[start_:stop_]", Shared: "", float: "[min(family_, len({0}) - 1)]"}
         targets = ", ".join(f"results_[{index}, family_]" for index in range(self._width or 1))
         source = _LOOP.format(
             parameters=", ".join(self._kinds),
             store="" if self._returns is None else f"{targets} = ",
-            arguments=", ".join(name + suffixes[kind] for name, kind in self._kinds.items()),
+            arguments=", ".join(
+                name + suffixes[kind].format(name) for name, kind in self._kinds.items()
+            ),
         )
         scope: dict[str, Any] = {
             "__name__": self._function.__module__,
@@ -80,12 +94,12 @@ class FamilyKernel:
         }
         exec(compile(source, self._function.__code__.co_filename, "exec"), scope)
         scope["loop"].__qualname__ = self._function.__name__
-        return cast(Callable[..., None], kernel(scope["loop"]))
+        return cast(Callable[..., None], _cached(scope["loop"], allocates=True))
 
     def __call__(self, offsets: Ints, *arguments: Any, row_cost: int = 1) -> Floats:
         families = len(offsets) - 1
         prepared = [
-            np.full(families, value, np.float64) if kind is float else value
+            _per_family(value) if kind is float else value
             for value, kind in zip(arguments, self._kinds.values(), strict=True)
         ]
         stored = 0 if self._returns is None else families

@@ -97,9 +97,11 @@ def height(p: Floats, rank: int) -> float:
 
 
 @helper
-def _lower_hull(p: Floats, ranks: Ints) -> Ints:
+def _lower_hull(p: Floats, ranks: Ints, count: int) -> int:
+    """Thin the first `count` ranks to their lower hull, and return how many stay."""
     size = 1
-    for rank in ranks[1:]:
+    for i in range(1, count):
+        rank = ranks[i]
         while size > 1:
             left, middle = ranks[size - 2], ranks[size - 1]
             before, after = p[middle - 1] - height(p, left), p[rank - 1] - p[middle - 1]
@@ -108,33 +110,39 @@ def _lower_hull(p: Floats, ranks: Ints) -> Ints:
             size -= 1
         ranks[size] = rank
         size += 1
-    return ranks[:size]
+    return size
 
 
 @helper
-def minorant(p: Floats) -> Ints:
-    """The ranks, from 0 to m, at which the greatest convex minorant of (k, p(k)) bends."""
-    m = len(p)
-    ranks = np.empty(m + 1, np.int64)
-    if m < 48:
-        for rank in range(m + 1):
-            ranks[rank] = rank
-        return _lower_hull(p, ranks)
-    # The hull of a few points lies above the true one, and rules out most of the others.
-    step = min(64, int(np.sqrt(m) / 2) + 1)
-    few = np.empty((m - 1) // step + 2, np.int64)
-    for i in range(len(few)):
-        few[i] = min(i * step, m)
-    rough = _lower_hull(p, few)
+def _under_hull(p: Floats, rough: Ints, count: int, ranks: Ints) -> int:
+    """List the ranks on or below the polygon through `rough`, and return how many they are."""
     ranks[0], kept = 0, 1
-    for i in range(1, len(rough)):
+    for i in range(1, count):
         left, right = rough[i - 1], rough[i]
         base, run = height(p, left), right - left
         rise, margin = p[right - 1] - base, TIE * p[right - 1] * run
         for rank in range(left + 1, right + 1):
             ranks[kept] = rank
             kept += (p[rank - 1] - base) * run <= rise * (rank - left) + margin
-    return _lower_hull(p, ranks[:kept])
+    return kept
+
+
+@helper
+def minorant(p: Floats) -> Ints:
+    """The ranks, from 0 to m, at which the greatest convex minorant of (k, p(k)) bends."""
+    m = len(p)
+    step = 1 if m < 48 else min(64, int(m**0.5 / 2) + 1)
+    count = (m + step - 1) // step + 1
+    ranks = np.empty(count, np.int64)
+    for i in range(count):
+        ranks[i] = min(i * step, m)
+    while True:
+        count = _lower_hull(p, ranks, count)
+        if step == 1:
+            return ranks[:count]
+        # The hull of every few points lies above the true one, and rules out most of the others.
+        rough, ranks, step = ranks, np.empty(m + 1, np.int64), 1
+        count = _under_hull(p, rough, count, ranks)
 
 
 @per_family

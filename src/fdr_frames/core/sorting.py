@@ -19,27 +19,48 @@ ONE = np.uint64(1)
 
 
 @helper
-def _bin_by_family(
-    values: Floats, codes: Indices, offsets: Ints, start: int, bins: Indices
-) -> None:
-    for i in range(len(values)):
+def _bin_by_family(bits: Ints, codes: Indices, offsets: Ints, start: int, bins: Indices) -> int:
+    """Each family gets its own run of bins, even in the values. Returns how many there are."""
+    for i in range(len(bits)):
         first = offsets[codes[i]]
         width = BINS_PER_VALUE * (offsets[codes[i] + ONE] - first)
-        bins[i] = BINS_PER_VALUE * (first - start) + min(int(values[i] * width), width - 1)
+        value = np.int64(bits[i]).view(np.float64)
+        bins[i] = BINS_PER_VALUE * (first - start) + min(int(value * width), width - 1)
+    return BINS_PER_VALUE * len(bits)
 
 
 @helper
 def _bit_range(bits: Ints) -> tuple[int, int]:
-    low = high = bits[0] & 0x7FFFFFFFFFFFFFFF
+    low = high = bits[0]
     for i in range(len(bits)):
-        low = min(low, bits[i] & 0x7FFFFFFFFFFFFFFF)
-        high = max(high, bits[i] & 0x7FFFFFFFFFFFFFFF)
+        low, high = min(low, bits[i]), max(high, bits[i])
     return low, high
 
 
 @helper
-def _open_bins(bins: Indices, cursors: Indices, start: int, crowded: Ints, waiting: int) -> int:
-    """Point each cursor at the start of its bin, and queue the crowded bins."""
+def _bin_by_value(bits: Ints, on_bits: np.bool_, bins: Indices) -> int:
+    """Bins that are even in the values, or in their bits. Returns how many; 1 if all are equal."""
+    low, high = _bit_range(bits)
+    if low == high:
+        return 1
+    count = min(BINS_PER_VALUE * len(bits), MOST_BINS)
+    if on_bits:
+        shift = 0
+        while (high - low) >> shift >= count:
+            shift += 1
+        for i in range(len(bits)):
+            bins[i] = (bits[i] - low) >> shift
+        return count
+    lowest = np.int64(low).view(np.float64)
+    scale = (count - 1) / max(np.int64(high).view(np.float64) - lowest, 1e-300)
+    for i in range(len(bits)):
+        bins[i] = int((np.int64(bits[i]).view(np.float64) - lowest) * scale)
+    return count
+
+
+@helper
+def _place(bins: Indices, cursors: Indices, start: int, crowded: Ints, waiting: int) -> int:
+    """Turn each value's bin into its position from `start` on, and queue the crowded bins."""
     for b in range(len(cursors)):
         cursors[b] = 0
     for i in range(len(bins)):
@@ -52,6 +73,10 @@ def _open_bins(bins: Indices, cursors: Indices, start: int, crowded: Ints, waiti
             crowded[waiting], crowded[waiting + 1] = position, position + size
             waiting += 2
         position += size
+    for i in range(len(bins)):
+        slot = cursors[bins[i]]
+        cursors[bins[i]] = slot + 1
+        bins[i] = slot
     return waiting
 
 
@@ -71,74 +96,56 @@ def _sort_buckets(
     bounds: Ints,
     first_families: Ints,
     offsets: Ints,
-    values: Floats,
     bits: Ints,
     codes: Indices,
     out: Ints,
     origins: Indices,
     dealt: Ints,
     dealt_origins: Indices,
+    bins: Indices,
     cursors: Indices,
     crowded: Ints,
 ) -> None:
-    """Sort each bucket of `values` into `out`, which may be the same memory.
+    """Sort each bucket of `bits` into `out`. These may be one array, as `codes` and `origins` may.
 
-    The bits of non-negative floats sort as the floats do. `origins` first holds the bins.
+    The bits of non-negative floats sort as the floats do.
     """
     for bucket in range(len(bounds) - 1):
         start, stop = bounds[bucket], bounds[bucket + 1]
-        size, family = stop - start, first_families[bucket]
-        source, source_bits = values[start:stop], bits[start:stop]
-        target, bins = out[start:stop], origins[start:stop]
-        count = BINS_PER_VALUE * size
-        if offsets[family + 1] < stop:
-            _bin_by_family(source, codes[start:stop], offsets, start, bins)
-        else:
-            low, high = _bit_range(source_bits)
-            if low == high:
-                for i in range(size):
-                    target[i], bins[i] = low, i
-                continue
-            count = min(count, MOST_BINS)
-            lowest, highest = np.int64(low).view(np.float64), np.int64(high).view(np.float64)
-            scale = (count - 1) / max(highest - lowest, 1e-300)
-            for i in range(size):
-                bins[i] = int((source[i] - lowest) * scale)
-        zero = start - start  # A literal 0 would make Numba compile `_open_bins` twice.
-        waiting = _open_bins(bins, cursors[:count], zero, crowded, zero)
+        family, source = first_families[bucket], bits[start:stop]
+        held, held_origins = out[start:stop], origins[start:stop]
+        size = stop - start
         for i in range(size):
-            slot = cursors[bins[i]]
-            cursors[bins[i]] = slot + 1
-            dealt[slot], dealt_origins[slot] = source_bits[i] & 0x7FFFFFFFFFFFFFFF, i
+            held[i] = source[i] & 0x7FFFFFFFFFFFFFFF  # Makes -0.0 a plain 0.
+        if offsets[family + 1] < stop:
+            count = _bin_by_family(held, codes[start:stop], offsets, start, bins)
+        else:
+            count = _bin_by_value(held, np.bool_(False), bins)
+        for i in range(size):
+            held_origins[i] = i
+        if count == 1:
+            continue
 
-        while waiting:
-            waiting -= 2
-            left, right = crowded[waiting], crowded[waiting + 1]
-            crowd, crowd_origins = dealt[left:right], dealt_origins[left:right]
-            low, high = _bit_range(crowd)
-            if low == high:
-                continue
-            shift = 0
-            while (high - low) >> shift >= min(BINS_PER_VALUE * len(crowd), MOST_BINS):
-                shift += 1
-            for i in range(len(crowd)):
-                bins[i] = (crowd[i] - low) >> shift
-            count = ((high - low) >> shift) + 1
-            waiting = _open_bins(bins[: len(crowd)], cursors[:count], left, crowded, waiting)
-            for i in range(len(crowd)):
-                target[i], bins[i] = crowd[i], crowd_origins[i]
-            for i in range(len(crowd)):
-                b = np.uint64((target[i] - low) >> shift)
-                slot = cursors[b]
-                cursors[b] = slot + 1
-                dealt[slot], dealt_origins[slot] = target[i], bins[i]
+        left = waiting = start - start  # A literal 0 would make Numba compile `_place` twice.
+        while size:
+            waiting = _place(bins[:size], cursors[:count], left, crowded, waiting)
+            for i in range(size):
+                dealt[bins[i]], dealt_origins[bins[i]] = held[i], held_origins[i]
+            size = 0
+            while waiting and not size:
+                waiting -= 2
+                left, right = crowded[waiting], crowded[waiting + 1]
+                count = _bin_by_value(dealt[left:right], np.bool_(True), bins)
+                size = right - left if count > 1 else 0
+            for i in range(size):
+                held[i], held_origins[i] = dealt[left + i], dealt_origins[left + i]
 
         left = 0
-        while left < size:
+        while left < stop - start:
             family += 1
             right = min(offsets[family], stop) - start
             _insertion_sort(
-                dealt[left:right], dealt_origins[left:right], target[left:right], bins[left:right]
+                dealt[left:right], dealt_origins[left:right], held[left:], held_origins[left:]
             )
             left = right
 
@@ -160,12 +167,12 @@ def sort_buckets(parts: Partition) -> tuple[Floats, Indices]:
             bounds,
             first_families[first:last],
             parts.offsets,
-            values,
             values.view(np.int64),
             parts.codes,
             out.view(np.int64),
             origins,
             np.empty(most, np.int64),
+            np.empty(most, np.uint32),
             np.empty(most, np.uint32),
             np.empty(BINS_PER_VALUE * most, np.uint32),
             np.empty(2 * (most // CROWDED + 1), np.int64),

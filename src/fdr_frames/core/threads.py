@@ -1,8 +1,9 @@
 """Spreading GIL-free kernels over threads."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ import numpy as np
 from fdr_frames.core.errors import FDRError
 from fdr_frames.core.types import Ints
 
+S = TypeVar("S")
 T = TypeVar("T")
 ROWS_PER_THREAD = 50_000
 
@@ -39,6 +41,18 @@ def run_all(work: Callable[..., T], tasks: Iterable[tuple[int, ...]], threads: i
         return [work(*task) for task in tasks]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(lambda task: work(*task), tasks))
+
+
+def ahead(work: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
+    """`map`, with two items in work while the caller makes the next and uses the last."""
+    with ThreadPoolExecutor(2) as pool:
+        pending: deque[Future[T]] = deque()
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2:
+                yield pending.popleft().result()
+        for future in pending:
+            yield future.result()
 
 
 def even_spans(rows: int, parts: int) -> list[tuple[int, int]]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fdr_frames.files.loading import load
+from fdr_frames.files.loading import load, open_text
+from fdr_frames.files.source import Source
 
 
 def read_table(
@@ -26,4 +27,5 @@ def read_table(
     [('NA', 0.25), ('007', None)]
     """
     named = None if p is None else [p] if isinstance(p, str) else list(p)
-    return load(path, named or [], sheet).typed(named)
+    source = Source(path)
+    return load(source, open_text(source, named or [], sheet)).typed(named)

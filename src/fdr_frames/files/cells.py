@@ -1,17 +1,26 @@
 """What the text in a column means."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import polars as pl
 
 from fdr_frames.core.errors import BadValuesError
 from fdr_frames.core.numbers import MISSING_TEXT
+from fdr_frames.core.threads import over_rows
 from fdr_frames.core.types import Floats
 from fdr_frames.engines.polars import PolarsTable
 
 DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
 MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}(%s\d{3})+$"
-NEVER_A_NUMBER = r"^\+|^-?0\d|^-?\d{19,}$"  # A phone number, 007, or too long for an integer.
-MAYBE_A_NAME = r"^\d+[eE]\d+$"  # The well 1E5, or the clone 2310009E13.
-BOOLEANS = {"TRUE": True, "True": True, "true": True, "FALSE": False, "False": False, "false": False}
+BOOLEANS = {
+    "TRUE": True,
+    "True": True,
+    "true": True,
+    "FALSE": False,
+    "False": False,
+    "false": False,
+}
 PROBE_ROWS = 100
 
 
@@ -37,9 +46,8 @@ class TextTable(PolarsTable):
     def numbers(self, name: str) -> Floats:
         column = self.frame.get_column(name)
         if column.dtype == pl.String:
-            quick = column.cast(pl.Float64, strict=False)
-            plain = column.filter(quick.is_null()).is_in(MISSING_TEXT).all()
-            column = quick if plain else with_decimal_points(column)
+            plain = _cast(column, pl.Float64)
+            column = with_decimal_points(column) if plain is None else plain
         return PolarsTable(column.to_frame()).numbers(name)
 
 
@@ -52,7 +60,30 @@ def has_decimal_commas(frame: pl.DataFrame, separator: str) -> bool:
     return any(c.str.contains(telling).any() for c in spread if c.dtype == pl.String)
 
 
-def _as_numbers(text: pl.Series, decimal_comma: bool) -> pl.Series | None:
+def _cast(text: pl.Series, kind: type[pl.DataType]) -> pl.Series | None:
+    """The numbers, if every cell is one or marks a missing value."""
+    parts = over_rows(lambda span: text[span].cast(kind, strict=False), len(text))
+    numbers = pl.concat(parts)
+    if numbers.null_count() == text.null_count():
+        return numbers
+    return numbers if text.filter(numbers.is_null()).is_in(MISSING_TEXT).all() else None
+
+
+def _are_names(text: pl.Series, numbers: pl.Series) -> bool:
+    """Whether cells that parse are identifiers all the same: 007, +44, 1E5, or 20 digits."""
+    # Only cells that sort this low can start with a sign or a zero; the others skip the pattern.
+    unusual = (text < "-1") | ((text >= "00") & (text < "0:"))
+    if text.filter(unusual & ~text.str.starts_with("-0.")).str.contains(r"^\+\d+$|^-?0\d").any():
+        return True
+    if numbers.dtype == pl.Int64:
+        return False
+    fractional = (
+        part.str.contains(r"[.,]|[eE][-+]|[iI]nf").any() for part in (text[:PROBE_ROWS], text)
+    )
+    return not any(fractional) and text.str.contains(r"[eE]\d|\d{19}").any()
+
+
+def _as_numbers(text: pl.Series, decimal_comma: bool, kinds: Sequence[Any]) -> pl.Series | None:
     if decimal_comma:
         points = text.filter(text.str.contains(".", literal=True))
         if len(points) and points.str.contains(MAYBE_THOUSANDS % r"\.").all():
@@ -61,14 +92,11 @@ def _as_numbers(text: pl.Series, decimal_comma: bool) -> pl.Series | None:
             text = with_decimal_points(text, trusted=True)
         except BadValuesError:
             return None
-    else:
-        text = text.str.replace_all("−", "-", literal=True)
-    if text.str.contains(NEVER_A_NUMBER).any():
-        return None
-    for kind in (pl.Int64, pl.Float64):
-        numbers = text.cast(kind, strict=False)
-        if numbers.null_count() == text.null_count():
+    for kind in kinds:
+        if (numbers := _cast(text, kind)) is not None:
             return numbers
+    if text.str.contains("−", literal=True).any():
+        return _as_numbers(text.str.replace_all("−", "-", literal=True), False, kinds)
     return None
 
 
@@ -76,16 +104,23 @@ def inferred(column: pl.Series, decimal_comma: bool) -> pl.Series:
     """Numbers or booleans, if every cell that is not missing plainly is one; else the text."""
     if column.dtype != pl.String:
         return column
-    text = column.set(column.is_in(MISSING_TEXT).fill_null(False), None)
-    present = text.drop_nulls()
-    if present.is_empty():
+    present = (part.filter(~part.is_in(MISSING_TEXT)) for part in (column[:PROBE_ROWS], column))
+    probe = next((part[:PROBE_ROWS] for part in present if len(part)), None)
+    if probe is None:
         return column
-    if present[0] in BOOLEANS and present.is_in(list(BOOLEANS)).all():
-        return text.replace_strict(BOOLEANS, return_dtype=pl.Boolean)
-    if _as_numbers(present.head(PROBE_ROWS), decimal_comma) is None:
+    if probe[0] in BOOLEANS and column.is_in([*BOOLEANS, *MISSING_TEXT]).all():
+        return column.replace_strict(BOOLEANS, default=None, return_dtype=pl.Boolean)
+    kinds = [pl.Int64, pl.Float64]
+    # The first cells spare most columns a full attempt that must fail.
+    first = _as_numbers(probe, False, kinds)
+    if first is None and not (decimal_comma and probe.str.contains(r"^[-−+]?[\d,.]").all()):
         return column
-    numbers = _as_numbers(text, decimal_comma)
-    if numbers is None:
+    whole = first is not None and first.dtype == pl.Int64
+    numbers = _as_numbers(column, decimal_comma, kinds if whole else kinds[1:])
+    if numbers is None or _are_names(column, numbers):
         return column
-    may_be_names = numbers.dtype == pl.Float64 and present.str.contains(MAYBE_A_NAME).any()
-    return column if may_be_names and not present.str.contains(r"[.,]|[eE]-").any() else numbers
+    return (
+        numbers.fill_nan(None)
+        if numbers.dtype == pl.Float64 and numbers.is_nan().any()
+        else numbers
+    )

@@ -7,41 +7,63 @@ but knows the line of every record.
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from fdr_frames.core.errors import counted
+from fdr_frames.core.threads import ahead
+from fdr_frames.engines.polars import frame_of
 from fdr_frames.files.layout import SPACES, text_layout
-from fdr_frames.files.scanning import FEED, spaces_to_tabs, whole_records
+from fdr_frames.files.scanning import (
+    FEED,
+    count_byte,
+    needs_trimming,
+    spaces_to_tabs,
+    whole_records,
+)
 from fdr_frames.files.source import Decoder, Source
 
 LONGEST_LINE = 16 << 20
 SAMPLE_BYTES = 4 << 20  # Beyond the comments; very wide tables are judged on fewer rows.
+# polars would skip these as a byte-order mark or a blank line, or take them for zlib data.
+MISLEADING_STARTS = (b"\xef\xbb\xbf", b"\n", b"\r", b"x^")
 END_OF_FILE = b"\x1a"  # Old Windows tools leave it.
 
 
-def _count_lines(block: bytes) -> int:
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == FEED))
+class Block(NamedTuple):
+    text: bytes
+    first_line: int
+    lines: int
+    is_ascii: bool
+    regular: bool | None = None  # Whether all records are sound; None if nobody has looked.
 
 
-def _whole_lines(source: Source) -> Iterator[tuple[bytes, int]]:
-    """Blocks of whole lines in UTF-8, each with the number of its first line."""
+def _whole_lines(source: Source) -> Iterator[Block]:
+    """Blocks of whole lines in UTF-8."""
     decode, rest, line = Decoder(source), b"", 1
+
+    def block(text: bytes) -> Block:
+        is_ascii = np.frombuffer(text, np.uint8).max() < 128
+        return Block(decode(text, line, is_ascii), line, count_byte(text, FEED), is_ascii)
+
     for chunk in source.chunks():
         first_end = chunk.find(b"\n")
         if len(rest) + (first_end if first_end >= 0 else len(chunk)) > LONGEST_LINE:
-            raise source.error(f"line {line:,} is longer than the limit of {LONGEST_LINE >> 20} MiB.")
+            raise source.error(
+                f"line {line:,} is longer than the limit of {LONGEST_LINE >> 20} MiB."
+            )
         if first_end < 0:
             rest += chunk
             continue
         end = chunk.rfind(b"\n") + 1
-        block, rest = b"".join([rest, memoryview(chunk)[:end]]), chunk[end:]
-        yield decode(block, line), line
-        line += _count_lines(block)
+        whole, rest = block(b"".join([rest, memoryview(chunk)[:end]])), chunk[end:]
+        yield whole
+        line += whole.lines
     if rest := rest.rstrip(END_OF_FILE):
-        yield decode(rest + b"\n", line), line
+        yield block(rest + b"\n")
 
 
 class DelimitedFile:
@@ -56,8 +78,8 @@ class DelimitedFile:
     def _first_lines(self) -> list[str]:
         lines: list[str] = []
         rows = size = 0
-        for block, _ in _whole_lines(self.source):
-            for line in io.BytesIO(block):
+        for block in _whole_lines(self.source):
+            for line in io.BytesIO(block.text):
                 text = line.decode().rstrip("\r\n")
                 lines.append("##" if text.startswith("##") else text)
                 if text.strip() and not text.startswith("#"):
@@ -66,31 +88,31 @@ class DelimitedFile:
                     return lines
         return lines
 
-    def _blocks(self) -> Iterator[tuple[bytes, int, bool | None]]:
-        """Whole records below the header, their first line, and whether they are known regular."""
+    def blocks(self) -> Iterator[Block]:
+        """Whole records below the header."""
         body, rest, rest_line = self.layout.header.next_line + 1, b"", 0
-        for block, line in _whole_lines(self.source):
+        for text, line, lines, is_ascii, regular in _whole_lines(self.source):
             if line < body:
-                block, line = block.split(b"\n", body - line)[-1], body
+                text, line, lines = text.split(b"\n", body - line)[-1], body, lines - (body - line)
             if self.layout.separator == SPACES:
-                block = spaces_to_tabs(block)
+                text = spaces_to_tabs(text)
             if rest:
-                block, line = rest + block, rest_line
-            regular, rest = None, b""
-            if b'"' in block:
-                end, regular = whole_records(block, self._separator, len(self.schema))
-                block, rest = block[:end], block[end:]
-                rest_line = line + _count_lines(block)
-            if block:
-                yield block, line, regular
+                text, line, is_ascii, rest = rest + text, rest_line, False, b""
+            if b'"' in text:
+                end, regular = whole_records(text, self._separator, len(self.schema))
+                text, rest = text[:end], text[end:]
+                lines = count_byte(text, FEED)
+                rest_line = line + lines
+            if text:
+                yield Block(text, line, lines, is_ascii, regular)
             if len(rest) > LONGEST_LINE:
                 break
         if rest:
             raise self.source.error(f"a quote that opens in line {rest_line:,} is never closed.")
 
-    def _records(self, block: bytes, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    def _records(self, block: Block) -> Iterator[tuple[int, list[str]]]:
         """Each record that holds data, with its line."""
-        lines = io.StringIO(block.decode(), newline="\n")
+        lines, first_line = io.StringIO(block.text.decode(), newline="\n"), block.first_line
         reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
         width, line = len(self.schema), first_line
         unnamed = set(self.layout.unnamed)
@@ -115,7 +137,9 @@ class DelimitedFile:
                     )
                 line = first_line + reader.line_num
         except csv.Error:
-            raise self.source.error(f"line {line:,} has a stray line break inside a field.") from None
+            raise self.source.error(
+                f"line {line:,} has a stray line break inside a field."
+            ) from None
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
         """Two stray quotes must not swallow the rows between them as one cell."""
@@ -123,45 +147,70 @@ class DelimitedFile:
         if all(part.count(self._separator) == len(self.schema) - 1 for part in parts):
             raise self.source.error(f"a stray quote in line {line:,} runs on into the next rows.")
 
-    def _by_polars(self, block: bytes, regular: bool | None) -> pl.DataFrame | None:
-        # polars would take these for a byte-order mark or for compression.
-        if regular is False or block.startswith((b"\xef\xbb\xbf", b"x^", b"\n", b"\r")):
+    def _by_polars(self, block: Block) -> pl.DataFrame | None:
+        text, quoted = block.text, block.regular is not None
+        if block.regular is False or text.startswith(MISLEADING_STARTS):
             return None
         try:
             frame = pl.read_csv(
-                block,
+                text,
                 has_header=False,
                 separator=self._separator,
                 schema=self.schema,
-                quote_char='"' if regular else None,
+                quote_char='"' if quoted else None,
             )
         except (pl.exceptions.PolarsError, OSError):
             return None
-        if frame.height != _count_lines(block):
-            return None
         # polars fills a short row with nulls, so a null at the end calls for a count.
-        may_be_short = regular is None and frame[:, -1].has_nulls()
-        if may_be_short and not whole_records(block, self._separator, frame.width)[1]:
+        may_be_short = not quoted and frame[:, -1].has_nulls()
+        if frame.height != block.lines or (
+            may_be_short and not whole_records(text, self._separator, frame.width)[1]
+        ):
             return None
-        if regular or b" " in block or not block.isascii() or self._has_stray_control(block):
+        if quoted or not block.is_ascii or needs_trimming(text, self._separator):
             frame = frame.select(pl.all().str.strip_chars().replace("", None))
         if frame.width > 1 and all(column.has_nulls() for column in frame):
             frame = frame.filter(pl.any_horizontal(pl.all().is_not_null()))
         return frame
 
-    def _has_stray_control(self, block: bytes) -> bool:
-        return (self._separator != "\t" and b"\t" in block) or (b"\r" in block and b"\r\r" in block)
+    def parse(self, block: Block) -> pl.DataFrame:
+        frame = self._by_polars(block)
+        if frame is not None:
+            return frame
+        rows = [[cell or None for cell in cells] for _, cells in self._records(block)]
+        return pl.DataFrame(rows, self.schema, orient="row")
+
+    def plain_columns(self, block: Block, names: list[str], separator: str) -> pl.DataFrame | None:
+        """Some columns of a block whose text could be written out as it is; else None."""
+        text, width, last = block.text, len(self.schema), self.layout.names[-1]
+        simple = block.is_ascii and block.regular is None and separator == self._separator
+        if not simple or text.startswith(MISLEADING_STARTS) or needs_trimming(text, separator):
+            return None
+        if count_byte(text, ord(separator)) != block.lines * (width - 1):
+            return None
+        scan = pl.scan_csv(
+            text, has_header=False, separator=separator, schema=self.schema, quote_char=None
+        )
+        try:
+            frame = scan.select(map(pl.selectors.by_name, {*names, last})).collect()
+        except pl.exceptions.PolarsError:
+            return None
+        # With that many separators, a long row implies a short one, whose last cell is null.
+        if frame[last].has_nulls():
+            blank = f"\n{separator * (width - 1)}\n".encode()
+            if blank in b"\n" + text or not whole_records(text, separator, width)[1]:
+                return None
+        return frame_of(frame[name] for name in names) if frame.height == block.lines else None
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Every cell as written, but trimmed, and null if empty."""
-        for block, line, regular in self._blocks():
-            frame = self._by_polars(block, regular)
-            if frame is None:
-                rows = [[cell or None for cell in cells] for _, cells in self._records(block, line)]
-                frame = pl.DataFrame(rows, self.schema, orient="row")
-            yield frame
+        return ahead(self.parse, self.blocks())
 
     def line_of(self, row: int) -> int | None:
         """Where a row of the table stands in the file."""
-        records = chain.from_iterable(self._records(b, line) for b, line, _ in self._blocks())
-        return next((line for index, (line, _) in enumerate(records) if index == row), None)
+        for block in self.blocks():
+            height = self.parse(block).height
+            if row < height:
+                return next(islice(self._records(block), row, None))[0]
+            row -= height
+        return None

@@ -37,7 +37,9 @@ def _grids(source: Source, sheet: str | None) -> dict[str, list[list[str]]]:
         except Exception as error:  # openpyxl raises whatever its zip and XML parsers do.
             raise source.error(f"it is a zip file, but no sound xlsx workbook ({error}).") from None
     if not grids:
-        raise source.error(f"it has no sheet {sheet!r}, only {', '.join(map(repr, book.sheetnames))}.")
+        raise source.error(
+            f"it has no sheet {sheet!r}, only {', '.join(map(repr, book.sheetnames))}."
+        )
     return {title: grid for title, grid in grids.items() if any(map(any, grid))}
 
 
@@ -50,7 +52,9 @@ class ExcelSheet:
             if any(is_p_name(c) or c in wanted for row in grid[:MOST_TITLES] for c in row)
         ] or list(grids)
         if len(titles) > 1:
-            raise source.error(f"the sheets {', '.join(map(repr, titles))} all hold tables. Name one as `sheet`.")
+            raise source.error(
+                f"the sheets {', '.join(map(repr, titles))} all hold tables. Name one as `sheet`."
+            )
         grid = grids[titles[0]] if titles else []
         if len(grids) > 1:
             source.tell(f"reading the sheet {titles[0]!r}.")

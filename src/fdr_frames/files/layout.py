@@ -48,7 +48,9 @@ def _split(lines: Sequence[str], start: int, separator: str) -> Row:
         return Row(start, start + 1, [c.strip() for c in line.split(separator)], commented)
     # A quoted cell may go on over a few lines.
     following = [line, *lines[start + 1 : start + 20]]
-    reader = csv.reader((f"{text}\n" for text in following), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        (f"{text}\n" for text in following), delimiter=separator, skipinitialspace=True
+    )
     try:
         cells = next(reader)
     except csv.Error:
@@ -129,7 +131,9 @@ def _named(
     if len(cells) > MOST_COLUMNS:
         raise source.error(f"it has {len(cells):,} columns, and the limit is {MOST_COLUMNS:,}.")
     if all(NUMBER.fullmatch(cell) for cell in cells[len(cells) > 1 :]) and cells[-1] not in wanted:
-        raise source.error(f"line {row.first_line + 1} holds numbers, so there is no header. Add one.")
+        raise source.error(
+            f"line {row.first_line + 1} holds numbers, so there is no header. Add one."
+        )
     names: dict[str, None] = {}
     unnamed, taken = [], set(cells)
     for position, cell in enumerate(cells, 1):
@@ -153,7 +157,9 @@ def _named(
     skipped = [other.first_line + 1 for other in rows[:header] if not other.commented]
     if skipped:
         source.tell(f"the header is line {row.first_line + 1}, and the text above it is skipped.")
-    return Layout(separator, list(names), row, {first: f"#{first}"} if row.commented else {}, unnamed)
+    return Layout(
+        separator, list(names), row, {first: f"#{first}"} if row.commented else {}, unnamed
+    )
 
 
 def _choose(source: Source, samples: dict[str, list[Row]], wanted: Sequence[str]) -> Layout:
@@ -163,7 +169,8 @@ def _choose(source: Source, samples: dict[str, list[Row]], wanted: Sequence[str]
         raise source.error("it is empty.")
     found = {separator: _best_header(rows, wanted) for separator, rows in samples.items()}
     scored = {separator: best for separator, best in found.items() if best is not None}
-    separator = max(scored, key=lambda each: scored[each][0], default=NO_SEPARATOR)
+    # Between separators the order of preference outranks the score's finer points.
+    separator = max(scored, key=lambda each: scored[each][0][:4], default=NO_SEPARATOR)
     if not (scored and scored[separator][0][0]):
         for index, row in enumerate(whole_lines[:MOST_TITLES]):
             if len(row.cells) == 1 and (is_p_name(row.cells[0]) or row.cells[0] in wanted):

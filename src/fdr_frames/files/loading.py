@@ -1,6 +1,5 @@
 """A whole file in memory."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from fdr_frames.core.errors import BadValuesError, FDRError
+from fdr_frames.core.threads import ahead
 from fdr_frames.engines.polars import frame_of, to_series
 from fdr_frames.files.cells import TextTable, has_decimal_commas, inferred
 from fdr_frames.files.delimited import DelimitedFile
@@ -78,17 +78,18 @@ class Loaded:
         with self.naming_lines():
             parsed = {name: to_series(name, table.numbers(name)) for name in numeric}
         decimal_comma = has_decimal_commas(self.frame, self.text.layout.separator)
-        for column in self.frame:
-            if column.name not in parsed:
-                typed = inferred(column, decimal_comma)
-                merges = column.name in keys and typed.n_unique() < column.n_unique()
-                parsed[column.name] = column if merges else typed
-        return frame_of(parsed[name] for name in self.frame.columns)
+
+        def convert(column: pl.Series) -> pl.Series:
+            if column.name in parsed:
+                return parsed[column.name]
+            typed = inferred(column, decimal_comma)
+            merges = column.name in keys and typed.n_unique() < column.n_unique()
+            return column if merges else typed
+
+        return frame_of(ahead(convert, self.frame))
 
 
-def load(path: str | os.PathLike[str], wanted: Sequence[str], sheet: str | None) -> Loaded:
-    source = Source(path)
-    text = open_text(source, wanted, sheet)
+def load(source: Source, text: Text | None) -> Loaded:
     if text is None:
         scan = scan_binary(source)
         with blaming(source):

@@ -58,7 +58,14 @@ class ManyFiles(PolarsLazy):
     def batches(self, names: list[str] | None) -> Iterator[pl.DataFrame]:
         self._passes += 1
         total, sizes = sum(self._sizes) or None, [0] * len(self.files)
-        with tqdm(desc=f"Pass {self._passes}", total=total, unit=" rows", unit_scale=True, delay=1, mininterval=1) as progress:
+        with tqdm(
+            desc=f"Pass {self._passes}",
+            total=total,
+            unit=" rows",
+            unit_scale=True,
+            delay=1,
+            mininterval=1,
+        ) as progress:
             for index, file in enumerate(self.files):
                 for batch in file.batches(names):
                     sizes[index] += batch.height

@@ -1,4 +1,4 @@
-"""Compiled passes over delimited text."""
+"""Quick passes over the bytes of delimited text."""
 
 import numpy as np
 
@@ -60,3 +60,51 @@ def spaces_to_tabs(lines: bytes) -> bytes:
     """Space-padded lines with one tab between fields. Quoted fields keep their spaces."""
     out = np.empty(len(lines), np.uint8)
     return out[: _squeeze(np.frombuffer(lines, np.uint8), out)].tobytes()
+
+
+def count_byte(text: bytes, byte: int) -> int:
+    # In steps that stay in the cache. `bytes.count` is several times slower.
+    data, step = np.frombuffer(text, np.uint8), 1 << 17
+    return sum(int(np.count_nonzero(data[i : i + step] == byte)) for i in range(0, len(data), step))
+
+
+def needs_trimming(lines: bytes, separator: str) -> bool:
+    """For ASCII lines with no quote: whether a cell may begin or end with white space."""
+    if b"\r" in lines or (separator != "\t" and b"\t" in lines):
+        return True
+    if b" " not in lines:
+        return False
+    data = np.frombuffer(lines, np.uint8)
+    spaces = np.flatnonzero(data == SPACE)
+    beside = data[np.append(spaces - 1, spaces + 1)]
+    return bool(((beside == ord(separator)) | (beside == FEED)).any())
+
+
+@kernel
+def _splice(
+    left: Array, left_ends: Array, right: Array, right_ends: Array, separator: int, out: Array
+) -> None:
+    a = b = 0
+    for row in range(len(left_ends)):
+        first, second = left[a : left_ends[row]], right[b : right_ends[row] + 1]
+        joined = out[a + b :]
+        for i in range(len(first)):
+            joined[i] = first[i]
+        joined[len(first)] = separator
+        rest = joined[len(first) + 1 :]
+        for i in range(len(second)):
+            rest[i] = second[i]
+        a, b = left_ends[row] + 1, right_ends[row] + 1
+
+
+def side_by_side(left: bytes, right: bytes, separator: str) -> memoryview:
+    """Each record of `left`, continued by a line of `right`."""
+    first, second = np.frombuffer(left, np.uint8), np.frombuffer(right, np.uint8)
+    ends, other_ends = np.flatnonzero(first == FEED), np.flatnonzero(second == FEED)
+    if b'"' in left:
+        ends = ends[np.searchsorted(np.flatnonzero(first == QUOTE), ends) % 2 == 0]
+    if len(ends) != len(other_ends):
+        raise RuntimeError("The rows and their results differ in number.")
+    out = np.empty(len(left) + len(right), np.uint8)
+    _splice(first, ends, second, other_ends, ord(separator), out)
+    return out.data

@@ -15,7 +15,7 @@ from fdr_frames.core.errors import FDRError
 
 log = logging.getLogger("fdr_frames")
 
-BLOCK_BYTES = 16 << 20
+BLOCK_BYTES = 4 << 20
 KINDS = {
     b"PAR1": "parquet",
     b"ARROW1": "arrow",
@@ -85,15 +85,15 @@ class Source:
                 yield from iter(lambda: file.read(BLOCK_BYTES), b"")
                 return
             lines, unzipped = 0, gzip.GzipFile(fileobj=file)
-            pieces: list[bytes] = []
+            held = bytearray()
             try:
                 # In small steps, so that an error can say how far the file was sound.
                 for piece in iter(lambda: unzipped.read1(1 << 16), b""):
                     lines += piece.count(b"\n")
-                    pieces.append(piece)
-                    if len(pieces) >= BLOCK_BYTES >> 16:
-                        yield b"".join(pieces)
-                        pieces = []
+                    held += piece
+                    if len(held) >= BLOCK_BYTES:
+                        yield bytes(held)
+                        held.clear()
                 if self._start[12:14] == b"BC":
                     # bgzip cut between two blocks is valid gzip; only its end mark tells.
                     file.seek(max(0, file.seek(0, os.SEEK_END) - len(BGZIP_END)))
@@ -104,7 +104,7 @@ class Source:
                 raise self.error(
                     f"the gzip data is {fault} after line {lines:,}. Copy or write it again."
                 ) from None
-            yield b"".join(pieces)
+            yield bytes(held)
 
     def chunks(self) -> Iterator[bytes]:
         """The text in pieces. UTF-16 and UTF-32 become UTF-8; lone CRs become line feeds."""
@@ -145,14 +145,14 @@ class Decoder:
         self._source = source
         self._seen: set[str] = set()
 
-    def __call__(self, block: bytes, first_line: int) -> bytes:
+    def __call__(self, block: bytes, first_line: int, is_ascii: bool) -> bytes:
         def refuse(position: int, problem: str) -> FDRError:
             line = first_line + block.count(b"\n", 0, position)
             return self._source.error(f"line {line:,} {problem}")
 
         if b"\0" in block:
             raise refuse(block.index(0), "has a NUL byte, so this is not text, or it is damaged.")
-        if block.isascii():
+        if is_ascii:
             return block
         position, converted = 0, block
         try:
@@ -166,7 +166,9 @@ class Decoder:
             try:
                 converted = block.decode("cp1252").encode()
             except UnicodeDecodeError as other:
-                raise refuse(other.start, "is neither UTF-8 nor Windows-1252. Save it as UTF-8.") from None
+                raise refuse(
+                    other.start, "is neither UTF-8 nor Windows-1252. Save it as UTF-8."
+                ) from None
             self._source.tell("not UTF-8, so it is read as Windows-1252.")
         if len(self._seen) > 1:
             raise refuse(position, "is not in the encoding of other lines. Save it as UTF-8.")

@@ -5,13 +5,14 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
 import polars as pl
 
 from fdr_frames.core.errors import FDRError
+from fdr_frames.core.threads import ahead
 
 FORMATS = {
     ".csv": "csv",
@@ -28,7 +29,7 @@ FORMATS = {
     ".ipc": "arrow",
 }
 BINARY = ("parquet", "arrow")
-ROWS_AT_ONCE = 250_000
+ROWS_AT_ONCE = 50_000
 
 
 def format_of(path: str) -> str:
@@ -76,26 +77,36 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
             os.unlink(draft)
 
 
-def _write_text(frame: pl.DataFrame, file: IO[bytes] | gzip.GzipFile, separator: str) -> None:
-    for name, kind in frame.schema.items():
-        if kind.is_nested() or kind in (pl.Binary, pl.Duration, pl.Object):
-            raise FDRError(f"Text cannot hold {name!r}, of type {kind}. Write Parquet or Arrow.")
-    # Through a buffer, so that Python raises a full disk or a closed pipe as what it is.
-    for start in range(0, max(1, frame.height), ROWS_AT_ONCE):
-        buffer = io.BytesIO()
-        frame.slice(start, ROWS_AT_ONCE).write_csv(buffer, separator=separator, include_header=not start)
-        file.write(buffer.getbuffer())
+def separator_of(kind: str) -> str:
+    return "," if kind.startswith("csv") else "\t"
+
+
+def as_text(frame: pl.DataFrame, separator: str, header: bool) -> bytes:
+    # Not straight into the file: Python should raise a full disk or a closed pipe as what it is.
+    buffer = io.BytesIO()
+    frame.write_csv(buffer, separator=separator, include_header=header)
+    return buffer.getvalue()
+
+
+def write_text(pieces: Iterable[bytes | memoryview], file: IO[bytes], kind: str) -> None:
+    if kind.endswith(".gz"):
+        with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0) as zipped:
+            zipped.writelines(pieces)
+    else:
+        file.writelines(pieces)
 
 
 def write_table(frame: pl.DataFrame, file: IO[bytes], kind: str) -> None:
-    separator = "," if kind.startswith("csv") else "\t"
     if kind == "parquet":
         frame.write_parquet(file)
     elif kind == "arrow":
         frame.write_ipc(file, compat_level=pl.CompatLevel.oldest())
-    elif kind.endswith(".gz"):
-        with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0) as zipped:
-            _write_text(frame, zipped, separator)
     else:
-        _write_text(frame, file, separator)
-    file.flush()
+        for name, dtype in frame.schema.items():
+            if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Object):
+                raise FDRError(f"Text cannot hold {name!r}, a {dtype}. Write Parquet or Arrow.")
+        pieces = ahead(
+            lambda row: as_text(frame.slice(row, ROWS_AT_ONCE), separator_of(kind), header=not row),
+            range(0, max(1, frame.height), ROWS_AT_ONCE),
+        )
+        write_text(pieces, file, kind)

@@ -34,7 +34,13 @@ class Plots:
         self._frame = frame
 
     def histogram(
-        self, p: Names = None, *, bins: int = 40, pi0: Pi0 = "storey", by: Names = None, ax: Any = None
+        self,
+        p: Names = None,
+        *,
+        bins: int = 40,
+        pi0: Pi0 = "storey",
+        by: Names = None,
+        ax: Any = None,
     ) -> Any:
         """The density of the p-values, with a line at the estimated null share."""
         estimator = as_estimator(pi0)
@@ -42,7 +48,13 @@ class Plots:
         return draw(self._frame, p, by, ax, paint, _named(estimator))
 
     def support_line(
-        self, p: Names = None, *, alpha: float = 0.2, pi0: Pi0 = 1.0, by: Names = None, ax: Any = None
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.2,
+        pi0: Pi0 = 1.0,
+        by: Names = None,
+        ax: Any = None,
     ) -> Any:
         """The smallest p-values against their rank, with SL's tangent and BH's line at `alpha`."""
         procedure = SL(alpha, pi0)
@@ -91,7 +103,9 @@ class Plots:
         self, *procedures: Procedure, p: Names = None, by: Names = None, ax: Any = None
     ) -> Any:
         """How many each procedure rejects at levels up to 0.3; by default BH, SL and MFDP."""
-        chosen = [checked_procedure(each, "rejections") for each in procedures or (BH(), SL(), MFDP())]
+        chosen = [
+            checked_procedure(each, "rejections") for each in procedures or (BH(), SL(), MFDP())
+        ]
         for procedure in chosen:
             procedure._check_input(is_z=False, grouped=bool(by))
         return draw(self._frame, p, by, ax, partial(painters.rejections, chosen), _named(*chosen))

@@ -51,7 +51,9 @@ class Panel:
     def legend(self, *others: Any, **keywords: Any) -> None:
         handles = [h for ax in (self.ax, *others) for h in ax.get_legend_handles_labels()[0]]
         top = others[-1] if others else self.ax
-        for text in top.legend(handles=handles, fontsize=8, framealpha=0.85, **keywords).get_texts():
+        for text in top.legend(
+            handles=handles, fontsize=8, framealpha=0.85, **keywords
+        ).get_texts():
             text.set_parse_math(False)
 
 
@@ -69,7 +71,9 @@ def _new_axes(count: int) -> list[Any]:
 @contextmanager
 def _enough_axes(given: Any, count: int) -> Iterator[list[Any]]:
     if given is None and count > MOST_PANELS:
-        raise FDRError(f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Filter to fewer families.")
+        raise FDRError(
+            f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Filter to fewer families."
+        )
     axes = _new_axes(count) if given is None else list(np.ravel(np.asarray(given, object)))
     if len(axes) < count:
         raise FDRError(f"There are {count} panels to draw, but `ax` holds {len(axes)}.")
@@ -98,7 +102,11 @@ def draw(
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()
     with _enough_axes(ax, max(1, len(families) * len(request.tested))) as axes:
-        keys = table.pick(request.keys, grouping.first_rows[families]).cells() if request.keys else [()]
+        keys = (
+            table.pick(request.keys, grouping.first_rows[families]).cells()
+            if request.keys
+            else [()]
+        )
         unused = iter(axes)
         for sample in request.samples(table, grouping):
             panels = []

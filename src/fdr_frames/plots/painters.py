@@ -42,17 +42,28 @@ def support_line(procedure: SL, sample: Sample, panels: list[Panel]) -> None:
     step_up = BH(procedure.alpha, procedure.pi0)._run(sample)
     for panel in panels:
         ax, p, alpha = panel.ax, panel.p, procedure.alpha
-        found, by_bh = (_rejections(o.by_value["padj"][panel.rows], alpha) for o in (outcome, step_up))
+        found, by_bh = (
+            _rejections(o.by_value["padj"][panel.rows], alpha) for o in (outcome, step_up)
+        )
         # TwoStage runs both procedures at a level below α.
         level = alpha / (1 + alpha) if getattr(procedure.pi0, "strict", False) else alpha
-        slope, bh_slope = (level / (o.by_family["pi0"][panel.family] * len(p)) for o in (outcome, step_up))
+        slope, bh_slope = (
+            level / (o.by_family["pi0"][panel.family] * len(p)) for o in (outcome, step_up)
+        )
         shown = min(len(p), max(10, int(1.3 * max(found, by_bh))))
         ranks, ends = thinned(shown) + 1, np.array([0, shown])
         last = p[found - 1] if found else 0.0
         marker = "." if shown <= 150 else None
         ax.plot(ranks, p[ranks - 1], color=GREY, marker=marker, label="sorted p-values")
-        ax.plot(ends, last + slope * (ends - found), color=BLUE, label=f"support line: {found:,} rejected")
-        ax.plot(ends, bh_slope * ends, color=RED, linestyle="--", label=f"BH's line: {by_bh:,} rejected")
+        ax.plot(
+            ends,
+            last + slope * (ends - found),
+            color=BLUE,
+            label=f"support line: {found:,} rejected",
+        )
+        ax.plot(
+            ends, bh_slope * ends, color=RED, linestyle="--", label=f"BH's line: {by_bh:,} rejected"
+        )
         for count, colour, shape in ((found, BLUE, "o"), (by_bh, RED, "s")):
             if count:
                 ax.plot(count, p[count - 1], shape, color=colour)
@@ -89,12 +100,16 @@ def envelope(procedure: Envelope, sample: Sample, panels: list[Panel]) -> None:
         ax.step(t, bound, where="post", **style(1), label="B(t), bound on false ones")
         ax.set(xlabel="threshold t", ylabel="count", ylim=(0, 1.45 * found.max(initial=1)))
         twin = ax.twinx()
-        twin.step(t, bound / found, where="post", color=GREEN, linestyle="-.", label="FDP bound (right)")
+        twin.step(
+            t, bound / found, where="post", color=GREEN, linestyle="-.", label="FDP bound (right)"
+        )
         twin.set(ylabel="FDP bound", ylim=(0, 1.45), yticks=np.linspace(0, 1, 6))
         panel.legend(twin, loc="upper left", title=type(procedure).__name__, title_fontsize=8)
 
 
-def pi0(alpha: float, estimators: dict[str, Estimator], sample: Sample, panels: list[Panel]) -> None:
+def pi0(
+    alpha: float, estimators: dict[str, Estimator], sample: Sample, panels: list[Panel]
+) -> None:
     shares = {name: BH(alpha, e)._run(sample).by_family["pi0"] for name, e in estimators.items()}
     lam = np.arange(191) / 200
     for panel in panels:
@@ -132,5 +147,7 @@ def rejections(procedures: Sequence[Procedure], sample: Sample, panels: list[Pan
         for panel, curve in zip(panels, counts.T, strict=True):
             panel.ax.plot(LEVELS, curve, **style(index), label=label)
     for panel in panels:
-        panel.ax.set(xlabel="level (α or γ)", ylabel="rejections", xlim=(0, LEVELS[-1]), ylim=(0, None))
+        panel.ax.set(
+            xlabel="level (α or γ)", ylabel="rejections", xlim=(0, LEVELS[-1]), ylim=(0, None)
+        )
         panel.legend(loc="upper left")

@@ -88,9 +88,8 @@ class MFDP(Envelope):
         if low == 0:
             ones = sample.count_above(just_below(1.0))
             sample.flag((ones > 0) & (setter == ones), SET_BY_ONES, ones)
-        return Staircase(
-            np.where(np.isnan(step), np.inf, step), c, low=low, high=high, improve=self.improve
-        )
+        step = np.where(np.isnan(step), np.inf, step)
+        return Staircase(step, c, low=low, high=high, improve=self.improve)
 
     @property
     def _works_from_tail(self) -> bool:

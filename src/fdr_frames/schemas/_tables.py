@@ -22,9 +22,7 @@ def _backend(engine: str) -> Any:
     return importlib.import_module(f"pandera.{choice('engine', engine, ('polars', 'pandas'))}")
 
 
-def _numbers(
-    engine: str, low: float = -np.inf, high: float = np.inf, **keywords: Any
-) -> Any:
+def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords: Any) -> Any:
     """A column of any numeric dtype. pandera's own range check would fail a NaN in polars."""
     backend = _backend(engine)
 
@@ -92,7 +90,9 @@ def plink(engine: str = "polars", *, by: Names = None) -> Any:
     optional = dict.fromkeys(["BP", "POS", "NMISS", "OBS_CT", "OR", "SE", "CHISQ"], np.inf)
     schema = _results("PLINK", engine, by, "P", [], optional)
     has_variants = _backend(engine).Check(
-        lambda data: bool({"SNP", "ID"} & set(engine_for(getattr(data, "lazyframe", data)).columns)),
+        lambda data: bool(
+            {"SNP", "ID"} & set(engine_for(getattr(data, "lazyframe", data)).columns)
+        ),
         name="has_variants",
         error="has_variants: there must be a column SNP or ID",
     )
@@ -131,5 +131,7 @@ def output(
             columns[column] = backend.Column(bool)
             padj, level = names[kind.replace("reject", "padj")], procedure._level
             agrees = partial(_agrees, column, padj, level)
-            checks.append(row_check(agrees, "reject_agrees", f"{column} must be {padj} <= {level:g}"))
+            checks.append(
+                row_check(agrees, "reject_agrees", f"{column} must be {padj} <= {level:g}")
+            )
     return backend.DataFrameSchema(columns, checks=checks, name=repr(procedure))

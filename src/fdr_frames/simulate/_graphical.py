@@ -48,10 +48,10 @@ class Graphical(Scenario):
         return 2 * self.d**2
 
     def _draw(self, rng: np.random.Generator, replicates: int) -> Draw:
-        # Bartlett's factor of the Wishart scatter matrix, so the n rows are never drawn.
+        # Bartlett's factor of the centred scatter matrix, so the n rows are never drawn.
         d, diagonal = self.d, np.arange(self.d)
         root = np.tril(rng.standard_normal((replicates, d, d)), -1)
-        root[:, diagonal, diagonal] = np.sqrt(rng.chisquare(self.n - diagonal, (replicates, d)))
+        root[:, diagonal, diagonal] = np.sqrt(rng.chisquare(self.n - 1 - diagonal, (replicates, d)))
         half = np.linalg.solve(root, np.linalg.cholesky(self._precision).T[None])
         estimate = half.transpose(0, 2, 1) @ half
         i, j = np.triu_indices(d, 1)

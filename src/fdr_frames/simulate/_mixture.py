@@ -32,7 +32,9 @@ class Normals(Law):
 
     def _log_density(self, p: Floats) -> Floats:
         x = special.ndtri(p)
-        terms = [np.log(w / sd) + (x**2 - ((x - mean) / sd) ** 2) / 2 for w, mean, sd in self.components]
+        terms = [
+            np.log(w / sd) + (x**2 - ((x - mean) / sd) ** 2) / 2 for w, mean, sd in self.components
+        ]
         return np.asarray(np.logaddexp.reduce(terms, axis=0))
 
 
@@ -68,7 +70,9 @@ class Mixture(Scenario):
     def _groups(self, p: Floats) -> list[Group]:
         nulls = int(self._nulls.sum())
         parts = ((self.null, nulls, True), (self.non_null, self.m - nulls, False))
-        return [Group(tests, is_null, law._log_density(p)) for law, tests, is_null in parts if tests]
+        return [
+            Group(tests, is_null, law._log_density(p)) for law, tests, is_null in parts if tests
+        ]
 
 
 def normals(*components: tuple[float, float, float]) -> Law:
@@ -79,7 +83,11 @@ def normals(*components: tuple[float, float, float]) -> Law:
     if not all(isinstance(part, tuple | list) and len(part) == 3 for part in components):
         raise FDRError("Each component must be (weight, mean, standard deviation).")
     checked = tuple(
-        (fraction("weight", w, "(]"), number("mean", mean, -np.inf, np.inf), number("sd", sd, 0, np.inf))
+        (
+            fraction("weight", w, "(]"),
+            number("mean", mean, -np.inf, np.inf),
+            number("sd", sd, 0, np.inf),
+        )
         for w, mean, sd in components
     )
     if abs(sum(part[0] for part in checked) - 1) > 1e-9:

@@ -166,16 +166,20 @@ def npmle(z: Rows, low: float, high: float, sigma: float, log_density: Rows) -> 
     if not _fit(likelihood, shares, weights):
         return DIVERGED
 
-    total, count = 0.0, 0
+    total, at_nodes = 0.0, np.zeros(NODES)
     for atom in range(ATOMS):
         if weights[atom] > 0:
-            used[count], total, count = atom, total + weights[atom], count + 1
+            total += weights[atom]
+            for node in range(NODES):
+                at_nodes[node] += weights[atom] * bell[abs(node - atom * per_atom)]
     scale = (last - first) / (len(z) * total * sigma * math.sqrt(2 * math.pi))
+    for node in range(NODES):
+        at_nodes[node] = math.log(at_nodes[node] * scale + 1e-300)
     for i in range(first, last):
-        density = 0.0
-        for atom in used[:count]:
-            deviations = (z[i] - start - atom * per_atom * width) / sigma
-            if abs(deviations) < 12:
-                density += weights[atom] * math.exp(-0.5 * deviations**2)
-        log_density[i] = math.log(density * scale)
+        # A parabola through three nodes, which is exact where one atom prevails.
+        position = (z[i] - start) / width
+        node = min(max(int(position + 0.5), 1), NODES - 2)
+        x, left, right = position - node, at_nodes[node - 1], at_nodes[node + 1]
+        bend = right + left - 2 * at_nodes[node]
+        log_density[i] = at_nodes[node] + x * (right - left + x * bend) / 2
     return FITTED

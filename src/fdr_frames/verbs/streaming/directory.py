@@ -99,7 +99,9 @@ def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
 
 
 def first_pass(stream: Stream, request: Request) -> Tally:
-    tally: Tally = stream.fold(request.reads, partial(_tally, request), partial(_merge, request.keys))
+    tally: Tally = stream.fold(
+        request.reads, partial(_tally, request), partial(_merge, request.keys)
+    )
     if tally.error is not None:
         raise tally.error
     return tally

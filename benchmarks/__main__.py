@@ -1,0 +1,47 @@
+"""Print every benchmark as Markdown. All of it needs Linux, 12 GB of memory and 12 GB of disk."""
+
+import argparse
+import os
+import platform
+import warnings
+from importlib.metadata import version
+
+import fdr_frames as fdr
+from benchmarks import against_peers, methods, on_disk, resources
+
+SECTIONS = [
+    against_peers.shapes,
+    against_peers.keys,
+    against_peers.awkward,
+    against_peers.small,
+    methods.procedures,
+    methods.estimators,
+    methods.million,
+    methods.others,
+    resources.memory,
+    resources.growth,
+    resources.startup,
+    on_disk.text,
+    on_disk.streaming,
+    on_disk.overflow,
+]
+PACKAGES = ("numpy", "numba", "pandas", "polars", "pyarrow", "scipy", "statsmodels")
+
+
+def main():
+    sections = {section.__name__: section for section in SECTIONS}
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"only these: {', '.join(sections)}")
+    names = parser.parse_args().names or list(sections)
+    if unknown := set(names) - set(sections):
+        parser.error(f"unknown sections: {', '.join(unknown)}")
+    warnings.simplefilter("ignore", fdr.FDRWarning)
+    versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
+    for name in names:
+        print(f"\n### {sections[name].__doc__}")
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main()

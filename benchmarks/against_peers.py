@@ -1,0 +1,82 @@
+"""`bh`, frame to frame, against the peers, with the answers compared."""
+
+import numpy as np
+import polars as pl
+from scipy.stats import false_discovery_control
+
+import fdr_frames  # noqa: F401
+from benchmarks.harness import ROWS, header, pvalues, race, ratio, row, seconds, table
+from benchmarks.peers import peers
+
+COLUMNS = "polars by hand", "scipy", "statsmodels", "ours, polars", "ours, pandas", "speed-up"
+
+
+def compare(label, frame, by, with_transform=True):
+    in_pandas, expected = frame.to_pandas(), frame.fdr.bh(by=by)["bh_padj"].to_numpy()
+    ours = {
+        "from polars": lambda: frame.fdr.bh(by=by)["bh_padj"],
+        "from pandas": lambda: in_pandas.fdr.bh(by=by)["bh_padj"],
+    }
+    times = race(
+        ours | peers(frame, in_pandas, by, with_transform),
+        check=lambda padj: np.testing.assert_allclose(padj, expected, rtol=1e-12, atol=1e-300),
+    )
+    mine = [times.pop(name) for name in ours]
+    by_hand = min(value for name, value in times.items() if name.startswith("polars"))
+    cells = map(seconds, [by_hand, times.get("scipy"), times.get("statsmodels"), *mine])
+    row(label, *cells, ", ".join(ratio(min(times.values()) / value) for value in mine))
+
+
+def shapes():
+    """Shuffled rows with integer keys"""
+    header("groups", *COLUMNS)
+    for groups in (1, 20, 20_000, 1_000_000):
+        compare(f"{groups:,}", table(groups), "g" if groups > 1 else None)
+
+
+def keys():
+    """Other keys, and rows that are already grouped"""
+    header("key", *COLUMNS)
+    gene = pl.format("ENSG{}", pl.col("g").cast(pl.String).str.zfill(11)).alias("g")
+    for groups in (20_000, 1_000_000):
+        frame = table(groups)
+        pair = frame.with_columns(g=pl.col("g") // 50, h=pl.col("g") % 50)
+        for label, keyed, by in (
+            ("string", frame.with_columns(gene), "g"),
+            ("categorical", frame.with_columns(gene.cast(pl.Categorical)), "g"),
+            ("two integers", pair, ["g", "h"]),
+            ("integer, grouped", frame.sort("g"), "g"),
+            ("string, grouped", frame.sort("g").with_columns(gene), "g"),
+        ):
+            compare(f"{label}, {groups:,}", keyed.rechunk(), by, with_transform=False)
+
+
+def awkward():
+    """Awkward values"""
+    header("values", *COLUMNS)
+    frame, p = table(20_000), np.random.default_rng(2).random(ROWS)
+    for label, values in (
+        ("1,000 distinct", np.ceil(p * 1000) / 1000),
+        ("all equal", np.full(ROWS, 0.75)),
+        ("sorted", np.sort(p)),
+        ("p⁴⁰", p**40),
+    ):
+        compare(f"{label}, one family", pl.DataFrame({"p": values}), None)
+        compare(f"{label}, 20,000 groups", frame.with_columns(p=values), "g", with_transform=False)
+    lopsided = table(1_000_000).with_columns(g=pl.col("g") * (pl.col("g") % 2))
+    compare("half in one family, half in 500,000", lopsided, "g", with_transform=False)
+
+
+def small():
+    """A call on 20,000 rows"""
+    p = pvalues(20_000)
+    frame = pl.DataFrame({"p": p})
+    contestants = {
+        "scipy, array": lambda: false_discovery_control(p),
+        "ours, polars": frame.fdr.bh,
+        "ours, pandas": frame.to_pandas().fdr.bh,
+    }
+    times = race(contestants, rounds=300)
+    header("call", "time", "speed-up")
+    for name, value in times.items():
+        row(name, f"{1000 * value:.2f} ms", ratio(times["scipy, array"] / value))

@@ -1,0 +1,249 @@
+import codecs
+import csv
+import gzip
+import io
+import struct
+import zlib
+
+import polars as pl
+import pytest
+import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+
+import fdr_frames as fdr
+from fdr_frames.files import delimited, source
+
+ROWS = [
+    ["gene", "log_fc", "count", "pvalue"],
+    ["007", "-1.25", "1200", "0.0004"],
+    ["1E5", "0.5", "15", "1.5e-08"],
+    ["NA", "2.125", "7", "NA"],
+    ["Müller", "1234.5", "88", "1"],
+]
+CLEAN = pl.DataFrame(
+    {
+        "gene": ["007", "1E5", "NA", "Müller"],
+        "log_fc": [-1.25, 0.5, 2.125, 1234.5],
+        "count": [1200, 15, 7, 88],
+        "pvalue": [0.0004, 1.5e-08, None, 1],
+    }
+)
+
+
+def text(separator=",", end="\n", cell="{}"):
+    return "".join(separator.join(map(cell.format, row)) + end for row in ROWS)
+
+
+def bgzip(data):
+    def block(part):
+        packed = zlib.compress(part, wbits=-15)
+        head = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack("<H", len(packed) + 25)
+        return head + packed + struct.pack("<II", zlib.crc32(part), len(part))
+
+    return [*map(block, data.splitlines(keepends=True)), block(b"")]
+
+
+def workbook(**sheets):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for index, row in enumerate(rows):
+                sheet.write_row(index, 0, row)
+    return file.getvalue()
+
+
+def binary(write):
+    file = io.BytesIO()
+    write(CLEAN, file)
+    return file.getvalue()
+
+
+SHEET = [CLEAN.columns, *CLEAN.rows()]
+FORMS = {
+    "csv": text(),
+    "tsv": text("\t"),
+    "pipes": text("|"),
+    "no last line feed": text().rstrip(),
+    "crlf": text(end="\r\n"),
+    "cr": text(end="\r"),
+    "quoted": text(cell='"{}"', end="\r\n"),
+    "spaces": text(cell=" {}\xa0 "),
+    "spaces and quotes": text(", ", cell='"{}" '),
+    "plink": text(" ", " \n", "{:>10}"),
+    "semicolons": text(";").replace(".", ","),
+    "tabs and decimal commas": text("\t").replace(".", ","),
+    "quoted decimal commas": text(cell='"{}"').replace(".", ","),
+    "trailing separators": text(end=",\n"),
+    "trailing separators below": text(end=",\n").replace(",\n", "\n", 1),
+    "vcf": '##format=1\n##INFO=<a,b,"c\n#' + text("\t"),
+    "comments": "# a, b, c, d\n# p\n" + text().replace("\nNA", "\n# note\nNA"),
+    "title": "Table of p values, final\n\n" + text(),
+    "title as wide": "a,b,c,d\n" + text(),
+    "padded title": "Results 2024,,,\n,,,\n" + text(),
+    "sep hint": "sep=;\n" + text(";"),
+    "blank rows": "\n" + text(end="\n\n,,,\n  \n"),
+    "end of file mark": text() + "\x1a",
+    "bom": codecs.BOM_UTF8 + text().encode(),
+    "utf-16": text("\t", "\r\n").encode("utf-16"),
+    "utf-16 unmarked": text().encode("utf-16-be"),
+    "utf-32": text().encode("utf-32"),
+    "windows-1252": text().encode("cp1252"),
+    "gzip": gzip.compress(text().encode("utf-16")),
+    "bgzip": b"".join(bgzip(text().encode())),
+    "parquet": binary(pl.DataFrame.write_parquet),
+    "arrow": binary(pl.DataFrame.write_ipc),
+    "arrow stream": binary(pl.DataFrame.write_ipc_stream),
+    "xlsx": workbook(a=SHEET),
+    "xlsx with a title": workbook(
+        notes=[["Read me"]], a=[["Table S1"], [], *SHEET[:2], [], *SHEET[2:]]
+    ),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **keywords):
+        path = tmp_path / "table [1]*"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return fdr.read_table(path, **keywords)
+
+    return read
+
+
+@pytest.mark.parametrize("block", [64, 1 << 20])
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_table(read, form, block, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK_BYTES", block)
+    assert_frame_equal(read(FORMS[form]), CLEAN, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"","t","p"\n"a b",1,0.5\n"c",2,NA\n',
+        '"t" "p"\n"a b" 1 0.5\n"c" 2 NA\n',
+        "t\tp\na b\t1\t0.5\nc\t2\t\n",
+    ],
+)
+def test_r_row_names(read, content):
+    assert read(content).to_dict(as_series=False) == {
+        "": ["a b", "c"],
+        "t": [1, 2],
+        "p": [0.5, None],
+    }
+
+
+def test_airway(reference_folder, reference):
+    table = fdr.read_table(reference_folder / "airway_deseq2.csv.gz")
+    numbers = ["baseMean", "log2FoldChange", "lfcSE", "stat", "pvalue", "padj"]
+    assert table.columns == ["", "hgnc_symbol", *numbers]
+    assert table[numbers].equals(reference("airway_deseq2")[numbers])
+
+
+def test_the_p_column(read):
+    cells = ["1"] * 100_000 + ["0.25", "NA", "NaN", ".", "#N/A", "", "1e-400"]
+    table = read("p,g\n" + "".join(f"{cell},x\n" for cell in cells))
+    assert table["p"][99_999:].to_list() == [1, 0.25, None, None, None, None, None, 0]
+    assert read("p\n0,5\n\n0,25\n\n")["p"].to_list() == [0.5, None, 0.25]
+    assert read("P,score\n<1,0.5\n", p="score").row(0) == ("<1", 0.5)
+    assert read("gene,p\n").schema == {"gene": pl.String, "p": pl.Float64}
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["007", "8"], None),
+        (["1E5", "2"], None),
+        (["2310009E13", "2310009E14"], None),
+        (["+4420", "1"], None),
+        (["12345678901234567890", "1"], None),
+        (["NA", "NA"], None),
+        (["1"] * 200 + ["X"], None),
+        (["1,234", "5"], None),
+        (["1"] * 200 + ["1.5"], [1.0] * 200 + [1.5]),
+        (["1e5", "0.5", "NA", "-Inf"], [1e5, 0.5, None, float("-inf")]),
+        (["−2", "0", "-0"], [-2, 0, 0]),
+        (["TRUE", "NA", "FALSE"], [True, None, False]),
+    ],
+)
+def test_only_plain_numbers_become_numbers(read, cells, expected):
+    table = read("x\tp\n" + "".join(f"{cell}\t0.5\n" for cell in cells))
+    assert table["x"].to_list() == (expected or cells)
+
+
+def test_points_in_a_file_with_decimal_commas_are_not_guessed(read):
+    assert read("n;x;p\n1.200;1,200;0,5\n15;3;1\n").rows() == [("1.200", 1.2, 0.5), ("15", 3, 1)]
+
+
+CELL = st.text(' ab,;"\n\té#', max_size=5).map(lambda cell: f"a{cell}b")
+
+
+@given(
+    st.lists(st.tuples(CELL, CELL), min_size=1, max_size=8),
+    st.sampled_from(",\t;"),
+    st.sampled_from([16, 999]),
+)
+def test_whatever_the_csv_module_writes(read, monkeypatch, rows, separator, block):
+    monkeypatch.setattr(source, "BLOCK_BYTES", block)
+    file, expected = io.StringIO(), [(a, 0.5, b) for a, b in rows]
+    csv.writer(file, delimiter=separator).writerows([("x", "p", "y"), *expected])
+    assert read(file.getvalue()).rows() == expected
+
+
+def test_a_quote_inside_a_cell_is_a_character(read):
+    assert read('x\tp\n5" UTR\t0.5\n3" UTR\t1\n')["x"].to_list() == ['5" UTR', '3" UTR']
+
+
+LONG = "g,p,x\n" + "a,0.5,b\n" * 500
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Title\n\ng,p\na,0.5\n\nb,<0.001\n", "line 6.*'<0.001'.*exact values"),
+        (workbook(a=[["Title"], ["g", "p"], ["a", "<0.001"]]), "line 3.*'<0.001'"),
+        ("g,p,p\na,0.5,0.5\n", "two columns 'p'"),
+        (LONG + "a,0.5\n" + "a,0.5,b\n", "line 502 has 2 fields"),
+        (LONG + "a,0.5,b,c\n" + "a,0.5\n", "line 502 has 4 fields"),
+        ('g,p\n"a",0.5\n"b"\n', "line 3 has 1 field "),
+        ("g,p\na,0,5\nb,0.5\n", "line 2 has 3 fields"),
+        ("g p\na 0.5\nb c 0.5\nd 1\n", "line 3 has 3 fields"),
+        (LONG + '"a,0.5,b\n' + "a,0.5,b\n", "opens in line 502"),
+        (LONG + '"a,0.5,b\n' + 'a",0.5,b\n', "stray quote in line 502"),
+        (gzip.compress(LONG.encode())[:-9], "cut off after line"),
+        (b"".join(bgzip(LONG.encode())[:20]), "cut off after line 20"),
+        (gzip.compress(LONG.encode())[:-8] + b"12345678", "damaged"),
+        (FORMS["parquet"][:-20], "cut off"),
+        (FORMS["xlsx"][:-50], "xlsx"),
+        (FORMS["utf-16"][:-1], "cut off"),
+        (workbook(a=SHEET, b=SHEET), "'a', 'b'.*`sheet`"),
+        ("g,p\né,1\n".encode() + "é,1\n".encode("cp1252"), "line 3.*encoding"),
+        ("a,0.5\nb,0.25\n", "no header"),
+        ("g,p\na\0,1\n", "line 2.*NUL"),
+        ("", "empty"),
+        (b"\xfd7zXZ\0", "xz"),
+        ("p," + "x," * 100_000 + "y\n", "limit is 100,000"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_what_cannot_be_known_is_refused(read, content, message):
+    with pytest.raises(fdr.FDRError, match=message):
+        read(content)
+
+
+def test_long_lines_and_absent_files(read, tmp_path):
+    with pytest.raises(fdr.FDRError, match="line 2 is longer than the limit of 16 MiB"):
+        read(gzip.compress(b"g,p\n" + b"x" * 2 * delimited.LONGEST_LINE, 1))
+    assert len(read("g,p\n" + "x" * 10**6 + ",0.5\n")["g"][0]) == 10**6
+    for path, message in ((tmp_path / "none.csv", "no such file"), (tmp_path, "directory")):
+        with pytest.raises(fdr.FDRError, match=message):
+            fdr.read_table(path)
+
+
+def test_a_named_sheet(read):
+    assert read(workbook(a=SHEET[:2], b=SHEET), sheet="b").equals(CLEAN)
+    with pytest.raises(fdr.FDRError, match="no sheet 'c'"):
+        read(workbook(a=SHEET), sheet="c")
