@@ -12,6 +12,7 @@ import polars as pl
 ROWS = 10_000_000
 ROUNDS = 7
 PATIENCE = 4.0  # A contestant sits out further rounds once it has had this many seconds.
+TOO_SLOW_TO_REPEAT = 20.0  # Longer than any first call spends compiling.
 
 
 def pvalues(rows, seed=0):
@@ -33,7 +34,7 @@ def race(contestants, rounds=ROUNDS, check=None):
     times = {name: [] for name in contestants}
     for _ in range(rounds):
         for name, run in contestants.items():
-            if sum(times[name][1:]) < PATIENCE and min(times[name], default=0) < PATIENCE:
+            if sum(times[name][1:]) < PATIENCE and min(times[name], default=0) < TOO_SLOW_TO_REPEAT:
                 start = time.perf_counter()
                 result = run()
                 times[name].append(time.perf_counter() - start)

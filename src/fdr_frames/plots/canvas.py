@@ -72,7 +72,7 @@ def _new_axes(count: int) -> list[Any]:
 def _enough_axes(given: Any, count: int) -> Iterator[list[Any]]:
     if given is None and count > MOST_PANELS:
         raise FDRError(
-            f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Filter to fewer families."
+            f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Pick fewer families."
         )
     axes = _new_axes(count) if given is None else list(np.ravel(np.asarray(given, object)))
     if len(axes) < count:

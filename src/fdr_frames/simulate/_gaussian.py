@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -108,8 +109,7 @@ class Autoregressive(ZTests):
     def _correlate(self, noise: Floats) -> Floats:
         from scipy.signal import lfilter
 
-        bounds = self._block_bounds
-        for start, stop in zip(bounds[:-1], bounds[1:], strict=True):
+        for start, stop in pairwise(self._block_bounds):
             noise[:, start + 1 : stop] *= np.sqrt(1 - self.rho**2)
             noise[:, start:stop] = lfilter([1.0], [1.0, -self.rho], noise[:, start:stop])
         return noise
