@@ -99,6 +99,13 @@ def test_keys_whose_partitions_disagree_on_categories():
     ]
 
 
+def test_mixed_keys_whose_partitions_disagree_on_the_type():
+    table = pd.DataFrame({"chrom": [*range(20), "X", *range(20), "X", "Y"], "p": 0.75})
+    with dask.config.set({"dataframe.convert-string": False}):
+        lines = partitioned(table, [0, 20, 41, 43]).fdr.summary(fdr.BH(), by="chrom").compute()
+    assert lines["tests"].tolist() == [2] * 21 + [1]
+
+
 def test_the_index_as_a_key(table):
     indexed = table.dropna(subset="gene").set_index("gene").sort_index()
     lines = dd.from_pandas(indexed, npartitions=3).fdr.summary(fdr.BH(), by="gene")

@@ -1,5 +1,9 @@
 """Streamed discoveries equal `annotate` and a filter, to the bit."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import polars as pl
 import pytest
@@ -94,6 +98,18 @@ def test_every_engine_and_later_steps(engine, leukemia):
     lazy = leukemia.lazy().fdr.discoveries(fdr.SL(), by="contrast")
     later = lazy.filter(pl.col("t") > 0).select("probe", "sl_padj").head(5).collect()
     assert later.equals(expected.filter(pl.col("t") > 0).select("probe", "sl_padj").head(5))
+
+
+def test_nested_queries_do_not_starve_a_single_polars_thread():
+    code = (
+        "import fdr_frames as fdr, polars as pl; de = fdr.datasets.leukemia().lazy().fdr.sl();"
+        "plans = [de.fdr.discoveries(fdr.BH(), by='contrast') for _ in range(3)];"
+        "print({frame.height for engine in ('in-memory', 'streaming')"
+        " for frame in pl.collect_all(plans, engine=engine)})"
+    )
+    environment = os.environ | {"POLARS_MAX_THREADS": "1"}
+    output = subprocess.check_output([sys.executable, "-c", code], env=environment, timeout=120)
+    assert output.strip() == b"{3607}"
 
 
 def test_errors_and_warnings_see_the_whole_table(narrow):

@@ -38,6 +38,14 @@ def test_the_empirical_null_sees_through_a_wide_null(density):
     assert (fdr.LocalFDR(density, null="empirical")(z=z)["lfdr"] < 0.2).sum() <= 5
 
 
+@pytest.mark.parametrize("p", [[1.0] * 100, [0.6, 0.601, 0.602]])
+def test_a_clump_of_large_pvalues_is_no_discovery(p):
+    with pytest.warns(fdr.FDRWarning, match="too few or too tied"):
+        result = fdr.LocalFDR("kernel")(p)
+    assert np.isnan([result["lfdr"], result["pi0"]]).all()
+
+
+@ignore_data_warnings
 @given(families())
 def test_the_kernel_equals_its_exact_sum(p):
     x = stats.norm.ppf(np.clip(p, 1e-8, 1 - 1e-8))
@@ -46,6 +54,8 @@ def test_the_kernel_equals_its_exact_sum(p):
     bandwidth = 1.5 * 0.9 * spread * len(p) ** -0.2
     raw = 0.5 * stats.norm.pdf(x) / stats.norm.pdf(x[:, None], x, bandwidth).mean(axis=1)
     expected = [min(1, raw[np.array(p) <= value].max()) for value in p]
+    if max(expected) < 0.1 * 0.5 * max(p):
+        expected = np.nan
     np.testing.assert_allclose(fdr.LocalFDR("kernel", 0.5)(p)["lfdr"], expected, rtol=2e-4)
 
 

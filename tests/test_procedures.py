@@ -104,6 +104,13 @@ def test_classical_corrections_equal_statsmodels(method, digits):
     assert_close(fdr.Adjust(method.upper())(p)["padj"], multipletests(p, method=theirs)[1])
 
 
+@pytest.mark.parametrize(("strict", "method"), [(True, "fdr_tsbky"), (False, "fdr_tsbh")])
+def test_two_stage_equals_statsmodels(strict, method):
+    p = mixture(np.random.default_rng(1), 600)
+    ours = fdr.BH(0.05, fdr.pi0.TwoStage(strict))(p)
+    assert_close(ours["padj"], np.minimum(1, multipletests(p, 0.05, method)[1]))
+
+
 @given(st.lists(families(6), min_size=1, max_size=6), LEVEL)
 def test_hierarchical(groups, alpha):
     rows = [(name, x) for name, group in enumerate(groups) for x in group] + [(-1, None)]

@@ -194,7 +194,7 @@ def test_jitter_is_uniform_and_depends_on_seed_and_position(engine):
     p = np.random.default_rng(5).integers(1, 8, 20_000) / 7
     frame = pl.DataFrame({"p": p.round(6)})
     result = run(engine, fdr.jitter, frame, grid=7, seed=5)["pvalue_jittered"]
-    assert ((result > p - 1 / 7) & (result <= p)).all()
+    assert (np.ceil(result.to_numpy() * 7) / 7 == p).all()
     assert stats.kstest(result, "uniform").pvalue > 0.01
     assert (
         frame.lazy()

@@ -141,7 +141,7 @@ class Job:
         try:
             frame = streamed(files, procedure, request, name)().frame
         except BadValuesError as error:
-            raise FDRError(f"{files.place_of(error.row)}: {error}") from None
+            raise FDRError(f"{files.place_of(error.found.row)}: {error}") from None
         self._write(
             Loaded(frame, first.source.name, first.text), kind, request.tested, request.keys
         )

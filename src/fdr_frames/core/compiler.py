@@ -92,7 +92,12 @@ class FamilyKernel:
             "__name__": self._function.__module__,
             "one_family": helper(self._function),
         }
-        exec(compile(source, self._function.__code__.co_filename, "exec"), scope)
+        # At the kernel's own line, because Numba reads the source that it finds there.
+        code = self._function.__code__
+        exec(
+            compile("\n" * (code.co_firstlineno - 1) + source.lstrip(), code.co_filename, "exec"),
+            scope,
+        )
         scope["loop"].__qualname__ = self._function.__name__
         return cast(Callable[..., None], _cached(scope["loop"], allocates=True))
 

@@ -3,7 +3,7 @@
 import sys
 import warnings
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class FDRError(ValueError):
@@ -14,30 +14,34 @@ class FDRWarning(UserWarning):
     """The base of every warning that fdr-frames gives about the data."""
 
 
-class BadValuesError(FDRError):
-    """Some cells of a column are unusable. The parts stay apart so batches can be added up."""
+class BadCells(NamedTuple):
+    """Unusable cells of a column. The parts stay apart so that batches can be added up."""
 
-    def __init__(self, column: str, fault: str, count: int, row: int, value: Any, hint: str = ""):
-        super().__init__(column, fault, count, row, value, hint)
-        self.column, self.fault, self.count = column, fault, count
-        self.row, self.value, self.hint = row, value, hint
+    column: str
+    fault: str
+    cells: int
+    row: int
+    value: Any
+    hint: str = ""
 
     def __str__(self) -> str:
         return (
-            f"Column {self.column!r} has {counted(self.count, 'value')} {self.fault}. "
+            f"Column {self.column!r} has {counted(self.cells, 'value')} {self.fault}. "
             f"The first is {self.value!r}, in row {self.row} (counting from 0). {self.hint}"
         ).rstrip()
 
-    def moved(self, rows: int = 0, count: int = 0) -> "BadValuesError":
-        """The same error, with `rows` more rows before it and `count` more bad cells."""
-        return BadValuesError(
-            self.column, self.fault, self.count + count, self.row + rows, self.value, self.hint
-        )
 
-    def in_batch(self) -> "BadValuesError":
+class BadValuesError(FDRError):
+    """Raised with `BadCells`. polars makes copies of an error from its message alone."""
+
+    @property
+    def found(self) -> BadCells:
+        found: BadCells = self.args[0]
+        return found
+
+    def in_batch(self) -> FDRError:
         """The same error, from code that saw only a part of the table."""
-        hint = f"The count and the row are those within one partition of the table. {self.hint}"
-        return BadValuesError(self.column, self.fault, self.count, self.row, self.value, hint)
+        return FDRError(f"{self} The count and the row are those within one partition.")
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

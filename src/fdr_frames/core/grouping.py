@@ -30,12 +30,13 @@ def _spread(per_family: Floats, codes: Indices, tested: Floats, out: Floats) -> 
 class Grouping:
     """A code in `range(count)` for each row. Some codes may be unused.
 
-    With a single family `codes` is empty, which saves the memory and the passes.
+    Without keys `codes` is empty, which saves the memory and the passes.
     """
 
     codes: Indices
     count: int
     rows: int
+    keyed: bool = True  # Without keys there is one family, even if it has no rows.
 
     def __post_init__(self) -> None:
         if self.rows > MOST_ROWS:
@@ -46,7 +47,7 @@ class Grouping:
 
     @classmethod
     def single(cls, rows: int) -> "Grouping":
-        return cls(np.empty(0, np.uint32), 1, rows)
+        return cls(np.empty(0, np.uint32), 1, rows, keyed=False)
 
     @classmethod
     def of(cls, codes: Array, count: int) -> "Grouping":
@@ -55,12 +56,12 @@ class Grouping:
     @property
     def row_codes(self) -> Indices:
         """The codes, spelled out for a single family too."""
-        return self.codes if len(self.codes) else np.zeros(self.rows, np.uint32)
+        return self.codes if self.keyed else np.zeros(self.rows, np.uint32)
 
     @cached_property
     def first_rows(self) -> Ints:
         """Each family's first row, or -1 for an unused code."""
-        if not len(self.codes):
+        if not self.keyed:
             return np.zeros(self.count, np.int64)
         first = np.full(self.count, -1)
         _note_first_rows(self.codes, first)
@@ -73,7 +74,7 @@ class Grouping:
         return used[np.argsort(self.first_rows[used])]
 
     def row_counts(self) -> Ints:
-        if not len(self.codes):
+        if not self.keyed:
             return np.full(self.count, self.rows)
         return np.bincount(self.codes, minlength=self.count)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fdr_frames.core.compiler import kernel
-from fdr_frames.core.errors import BadValuesError, FDRError
+from fdr_frames.core.errors import BadCells, BadValuesError, FDRError
 from fdr_frames.core.threads import over_rows
 from fdr_frames.core.types import Bools, Floats, read_only
 
@@ -24,11 +24,11 @@ def refuse_rows(column: str, bad: Bools, values: Floats, fault: str, hint: str =
     """Raise if any row is `bad`."""
     if bad.any():
         row = int(bad.argmax())
-        raise BadValuesError(column, fault, int(bad.sum()), row, float(values[row]), hint)
+        raise BadValuesError(BadCells(column, fault, int(bad.sum()), row, float(values[row]), hint))
 
 
 def _parse_cell(cell: Any) -> float:
-    if cell is None or (isinstance(cell, str) and cell.strip() in MISSING_TEXT):
+    if cell is None or str(cell).strip() in MISSING_TEXT:  # The text of pandas' NA is among them.
         return np.nan
     if isinstance(cell, bool) or not isinstance(cell, str | Real | Decimal):
         raise ValueError
@@ -55,17 +55,19 @@ def parse_cells(column: str, cells: Iterable[Any]) -> Floats:
         hint = "These look like percentages: drop the sign and divide by 100."
     elif "," in str(cell):
         hint = "This looks like a decimal comma: replace it with a point."
-    raise BadValuesError(column, "that cannot be read as a number", len(bad), row, cell, hint)
+    fault = "that cannot be read as a number"
+    raise BadValuesError(BadCells(column, fault, len(bad), row, cell, hint))
 
 
 def as_floats(column: str, values: Any) -> Floats:
     """A 1-D array-like as contiguous float64, with NaN for what is missing or masked."""
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise FDRError(f"{column!r} must be one-dimensional, but it is ragged.") from None
     if array.ndim != 1:
         raise FDRError(f"{column!r} must be one-dimensional, but its shape is {array.shape}.")
     if array.dtype.kind in "OUT":
-        if hasattr(values, "isna"):
-            array = np.where(np.asarray(values.isna()), None, array)  # type: ignore[call-overload]
         array = parse_cells(column, array.tolist())
     elif array.dtype.kind not in "fiu":
         raise not_numeric(column, array.dtype)

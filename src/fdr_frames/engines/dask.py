@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from numbers import Real
 from typing import Any, TypeVar
 
 import dask
@@ -44,6 +45,13 @@ def _key_hash(column: Any) -> Any:
         return hashes[column.cat.codes.to_numpy()]
     codes, seen = pd.factorize(column)
     seen = pd.Series(seen).infer_objects()
+    if seen.dtype == object:
+        # A number among other objects must hash as it does in a partition of numbers alone.
+        is_number = np.array([isinstance(key, Real) for key in seen], np.bool_)
+        hashes = pd.util.hash_array(seen.astype(str).to_numpy(object), categorize=False)
+        if is_number.any():
+            hashes[is_number] = _key_hash(seen[is_number].astype(np.float64))
+        return np.append(hashes, np.uint64(0))[codes]
     if seen.dtype.kind in "biuf":
         seen = seen.astype(np.float64) + 0.0  # Adding 0 turns -0.0 into 0.0.
     elif seen.dtype.kind in "mM":

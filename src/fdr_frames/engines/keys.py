@@ -20,6 +20,7 @@ def integer_key(values: Array) -> Grouping:
     rows = len(values)
     if rows == 0:
         return Grouping.of(values, 0)
+    values = values.astype(values.dtype.newbyteorder("="), copy=False)
     if values.dtype == np.bool_:
         values = values.view(np.uint8)
     if _comes_in_runs(values):

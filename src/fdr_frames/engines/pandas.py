@@ -65,7 +65,13 @@ class PandasTable(Table):
         return None
 
     def labels(self, name: str) -> tuple[Ints, Self]:
-        labels = self.column(name).reset_index(drop=True).explode().dropna().infer_objects()
+        column = self.column(name)
+        if isinstance(column.dtype, pd.ArrowDtype) and (arrow := _in_arrow(column)) is not None:
+            rows, found = arrow.labels("x")  # pandas 2 cannot unpack every kind of Arrow list.
+            return rows, type(self)(
+                pd.DataFrame({name: pd.arrays.ArrowExtensionArray(found.frame["x"])})
+            )
+        labels = column.reset_index(drop=True).explode().dropna().infer_objects()
         return labels.index.to_numpy(), type(self)(pd.DataFrame({name: labels.array}))
 
     def key(self, name: str) -> Grouping:

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from fdr_frames.core.errors import BadValuesError
+from fdr_frames.core.errors import BadCells, BadValuesError
 from fdr_frames.core.numbers import MISSING_TEXT
 from fdr_frames.core.threads import over_rows
 from fdr_frames.core.types import Floats
@@ -36,7 +36,7 @@ def with_decimal_points(text: pl.Series, trusted: bool = False) -> pl.Series:
         rows = doubtful.arg_true()
         hint = "Write the numbers with a decimal point and no thousands separator."
         fault = "whose mark may be a decimal or a thousands separator"
-        raise BadValuesError(text.name, fault, len(rows), rows[0], text[rows[0]], hint)
+        raise BadValuesError(BadCells(text.name, fault, len(rows), rows[0], text[rows[0]], hint))
     return text.str.replace(",", ".", literal=True).zip_with(commas, text)
 
 

@@ -62,7 +62,7 @@ class Loaded:
         try:
             yield
         except BadValuesError as error:
-            line = self.text.line_of(error.row) if self.text else None
+            line = self.text.line_of(error.found.row) if self.text else None
             place = self.name if line is None else f"{self.name}, line {line}"
             raise FDRError(f"{place}: {error}") from None
 

@@ -36,7 +36,7 @@ def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords
         values = engine_for(data.lazyframe).load([data.key]).numbers(data.key)
         return type(data.lazyframe)({data.key: inside(values)})
 
-    check = backend.Check(run, name="in_range", error=f"a number in [{low:g}, {high:g}]")
+    check = backend.Check(run, name="number_in_range", error=f"a number in [{low:g}, {high:g}]")
     return backend.Column(**({"checks": check, "nullable": True} | keywords))
 
 

@@ -79,8 +79,9 @@ def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names 
 
     A polars LazyFrame or a Dask frame is read in a few passes and never held. That works for one
     column, with `BH` and `SL` (a fixed `pi0` or Storey's, no `weights`), `MFDP`, and `Adjust`
-    apart from Hommel. A LazyFrame runs its passes when collected, a Dask frame at once. A frame
-    in memory takes any procedure; with a list `p`, it keeps the rows that any column rejects.
+    apart from Hommel. The passes run when a LazyFrame is collected; with Dask or polars 1, at
+    once. A frame in memory takes any procedure; with a list `p`, it keeps the rows that any
+    column rejects.
 
     >>> fdr.discoveries(leukemia.lazy(), fdr.BH(0.05), by="contrast").collect().height
     3607

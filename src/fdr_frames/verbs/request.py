@@ -46,7 +46,7 @@ def find_p(columns: Sequence[Any]) -> Any:
 def existing(engine: Engine, parameter: str, name: Any) -> Any:
     readable = engine.readable
     if not isinstance(name, str | int | tuple) or isinstance(name, bool):
-        raise FDRError(f"`{parameter}` must name a column, but it is a {type(name).__name__}.")
+        raise FDRError(f"`{parameter}` must name a column, but its type is {type(name).__name__}.")
     if readable.count(name) == 1:
         return name
     if name in readable:
@@ -65,7 +65,12 @@ def existing(engine: Engine, parameter: str, name: Any) -> Any:
 
 
 def _is_list(engine: Engine, names: Any) -> bool:
-    return isinstance(names, list) or (isinstance(names, tuple) and names not in engine.readable)
+    if isinstance(names, tuple):
+        return names not in engine.readable
+    # An array or a pandas Index lists names, but a Series is a column's values.
+    return isinstance(names, list) or (
+        getattr(names, "ndim", 0) == 1 and not hasattr(names, "iloc")
+    )
 
 
 def existing_list(engine: Engine, parameter: str, names: Any) -> list[str]:

@@ -23,6 +23,13 @@ from fdr_frames.procedures.sl import grenander_lfdr
 ON_P, ON_Z = ("grenander", "kernel"), ("lindsey", "npmle")
 
 
+def _outcome(sample: Sample, lfdr: Floats, pi0: Floats) -> Outcome:
+    """A family with no fit has no π̂0 either."""
+    if len(lfdr):
+        pi0 = np.where(np.isnan(lfdr[sample.offsets[1:] - 1]), np.nan, pi0)
+    return Outcome({"lfdr": lfdr}, {"pi0": pi0})
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class LocalFDR(Procedure):
     """The estimated chance that each hypothesis is null: min(1, π̂0·f0/f̂).
@@ -110,7 +117,7 @@ class LocalFDR(Procedure):
         if sample.is_z:
             return self._run_on_z(sample)
         pi0 = self._null_share(sample)
-        return Outcome({"lfdr": self._from_p(sample, pi0)}, {"pi0": pi0})
+        return _outcome(sample, self._from_p(sample, pi0), pi0)
 
     def _run_on_z(self, sample: Sample) -> Outcome:
         z = sample.families.to_sorted(sample.values)
@@ -131,6 +138,6 @@ class LocalFDR(Procedure):
             lfdr = two_sided.families.to_rows(self._from_p(two_sided, pi0))
         else:
             density = self.density or "lindsey"
-            ratio, fitted = density_ratio(sample, z, family, null, density, self.basis, self.df)
+            ratio = density_ratio(sample, z, family, null, density, self.basis, self.df)
             lfdr = np.minimum(1.0, pi0[family] * ratio)
-        return Outcome({"lfdr": lfdr}, {"pi0": np.where(fitted, pi0, np.nan)})
+        return _outcome(sample, lfdr, pi0)

@@ -29,8 +29,8 @@ def _count_as_extreme(z: Rows, low: float, high: float, counts: Rows) -> None:
 
 def density_ratio(
     sample: Sample, z: Floats, family: Array, null: Null, density: str, basis: str, df: int
-) -> tuple[Floats, Array]:
-    """f0/f̂ at each sorted z, and which families have a fit.
+) -> Floats:
+    """f0/f̂ at each sorted z; NaN in a family with no fit.
 
     Beyond the fitted range the ratio of tail areas stands in: it is tiny under a normal null,
     and stays sound under a heavy-tailed one.
@@ -48,11 +48,11 @@ def density_ratio(
     sample.flag(status == DIVERGED, NO_CONVERGENCE)
     fitted = status == FITTED
 
-    ratio = np.exp(np.minimum(null.log_density(z, family) - log_density, 700))
+    ratio: Floats = np.exp(np.minimum(null.log_density(z, family) - log_density, 700))
     far = np.flatnonzero(np.isnan(log_density) & fitted[family])
     if len(far):
         counts = sample.families.new_rows()
         _count_as_extreme(sample.offsets, z, low, high, counts)
         owners = np.broadcast_to(family, len(z))[far]
         ratio[far] = sample.m[owners] * null.nearer_tail(z[far], owners) / counts[far]
-    return ratio, fitted
+    return ratio

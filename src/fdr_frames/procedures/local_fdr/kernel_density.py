@@ -9,6 +9,10 @@ from fdr_frames.core.kernels import quantile
 from fdr_frames.core.sample import Sample
 from fdr_frames.core.types import Floats, Rows, Shared
 
+CLUMPED = (
+    "The p-values in {where} are too few or too tied to fit a kernel density. The lfdr there is "
+    "left missing."
+)
 CLIP = 1e-8
 NODES_PER_BANDWIDTH = 64
 BELL = np.exp(-0.5 * (np.arange(7 * NODES_PER_BANDWIDTH) / NODES_PER_BANDWIDTH) ** 2)
@@ -66,4 +70,13 @@ def kernel_lfdr(sample: Sample, pi0: Floats) -> Floats:
     x = ndtri(np.clip(sample.p, CLIP, 1 - CLIP))
     lfdr = sample.families.new_rows()
     _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr, row_cost=4)
+    if not len(lfdr):
+        return lfdr
+    # No falling density exceeds 1/p at p. Ten times that means the kernel sits on a clump, and
+    # would call even p = 1 a discovery.
+    last = sample.offsets[1:] - 1
+    clumped = (sample.m > 0) & (lfdr[last] < 0.1 * np.minimum(1.0, pi0 * sample.p[last]))
+    sample.flag(clumped, CLUMPED)
+    if clumped.any():
+        lfdr[sample.families.repeat(clumped)] = np.nan
     return lfdr

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fdr_frames.core.errors import BadValuesError
+from fdr_frames.core.errors import BadCells, BadValuesError
 from fdr_frames.core.kernels import just_below
 from fdr_frames.core.numbers import checked_pvalues
 from fdr_frames.core.sample import checked_counts, family_range
@@ -50,7 +50,7 @@ class Tally:
     above: Ints  # A row for each of COUNTED_ABOVE. These are 64-bit whatever the engine's are.
     lowest: Floats  # A row for each column that a parameter names.
     highest: Floats
-    error: BadValuesError | None = None
+    bad: BadCells | None = None
 
 
 def _tally(request: Request, batch: Table) -> Tally:
@@ -71,14 +71,14 @@ def _tally(request: Request, batch: Table) -> Tally:
             lowest[line], highest[line] = low[order], high[order]
     except BadValuesError as error:
         # The pass goes on, so that the error can give the count in the whole table.
-        return Tally(batch.rows, keys, above, lowest, highest, error.moved())
+        return Tally(batch.rows, keys, above, lowest, highest, error.found)
     return Tally(batch.rows, keys, above, lowest, highest)
 
 
 def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
-    error = first.error or (second.error and second.error.moved(rows=first.rows))
-    if first.error and second.error and first.error.args[:2] == second.error.args[:2]:
-        error = first.error.moved(count=second.error.count)
+    bad = first.bad or (second.bad and second.bad._replace(row=first.rows + second.bad.row))
+    if first.bad and second.bad and first.bad[:2] == second.bad[:2]:  # The same column and fault.
+        bad = first.bad._replace(cells=first.bad.cells + second.bad.cells)
     keys, families, count = first.keys, np.zeros(2, np.int64), 1
     if names:
         both = first.keys.stack([second.keys])
@@ -95,13 +95,13 @@ def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
         above[:, places] += part.above
         lowest[:, places] = np.fmin(lowest[:, places], part.lowest)
         highest[:, places] = np.fmax(highest[:, places], part.highest)
-    return Tally(first.rows + second.rows, keys, above, lowest, highest, error)
+    return Tally(first.rows + second.rows, keys, above, lowest, highest, bad)
 
 
 def first_pass(stream: Stream, request: Request) -> Tally:
     tally: Tally = stream.fold(
         request.reads, partial(_tally, request), partial(_merge, request.keys)
     )
-    if tally.error is not None:
-        raise tally.error
+    if tally.bad is not None:
+        raise BadValuesError(tally.bad)
     return tally
