@@ -26,6 +26,7 @@ VALUES = {
     "tied": lambda u: u.round(2),
     "equal": lambda u: np.full(len(u), 0.25),
     "ascending": np.sort,
+    "ascending twice": lambda u: np.sort(u.reshape(2, -1)).ravel(),
     "descending": lambda u: -np.sort(-u),
     "tiny": lambda u: u**40,
     "subnormal": lambda u: u * 1e-320,

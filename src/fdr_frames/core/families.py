@@ -8,7 +8,7 @@ from fdr_frames.core.partition import partition
 from fdr_frames.core.prefetch import prefetch
 from fdr_frames.core.sorting import sort_buckets
 from fdr_frames.core.threads import over_rows, over_segments
-from fdr_frames.core.types import Array, Floats, Indices, Ints, read_only
+from fdr_frames.core.types import Array, Floats, Indices, Ints
 
 
 @kernel
@@ -65,15 +65,19 @@ class Families:
         codes = np.repeat(np.arange(count, dtype=np.uint32), self.sizes)
         return Families(values, Grouping.of(codes, count))
 
-    def to_rows(self, results: Floats, spare: Floats | None = None) -> Floats:
-        """Sorted results in row order, NaN for missing rows. Overwrites `results`."""
+    def _unsort(self, results: Floats) -> None:
+        origins = self._origins
+        if origins is None:
+            return
 
-        def unsort(first: int, last: int) -> None:
+        def work(first: int, last: int) -> None:
             bounds = self._bounds[first : last + 1]
             scratch = np.empty((bounds[1:] - bounds[:-1]).max(initial=0))
-            _unsort(bounds, self._origins, results, scratch)
+            _unsort(bounds, origins, results, scratch)
 
-        over_segments(unsort, self._bounds)
+        over_segments(work, self._bounds)
+
+    def _unpartition(self, results: Floats, spare: Floats | None) -> Floats:
         slots = self._slots
         if slots is None:
             return results
@@ -81,25 +85,31 @@ class Families:
         over_rows(lambda span: _unpartition(slots[span], results, out[span]), len(slots))
         return out
 
+    def to_rows(self, results: Floats) -> Floats:
+        """Sorted results in row order, NaN for missing rows. Overwrites `results`."""
+        self._unsort(results)
+        return self._unpartition(results, None)
+
     def unpack(
         self, by_value: dict[str, Floats], by_family: dict[str, Floats], tested: Floats
     ) -> dict[str, Floats]:
-        """All results as columns. This uses up the sorted values and `by_value`.
+        """All results as columns. This uses up these families and `by_value`.
 
         Each array that is done with becomes the next column, since touching fresh memory costs
         as much as filling it. One array under two names is moved once.
         """
-        spare: Floats | None = self.p
-        self.p = np.empty(0)
-        if len(self._origins) < self.grouping.rows:
-            spare = None
+        reusable = len(self.p) == self.grouping.rows
+        spare = self.p if reusable and all(r is not self.p for r in by_value.values()) else None
+        for results in {id(results): results for results in by_value.values()}.values():
+            self._unsort(results)
+        self.p, self._origins = np.empty(0), None
         columns = {}
         while by_value:
             name, results = by_value.popitem()
+            columns[name] = self._unpartition(results, spare)
             twins = [other for other, values in by_value.items() if values is results]
-            columns[name] = self.to_rows(results, spare)
             if self._slots is not None:
-                spare = None if spare is None else results
+                spare = results if reusable else None
             for twin in twins:
                 del by_value[twin]
                 columns[twin], spare = _copy(columns[name], spare), None
@@ -110,7 +120,9 @@ class Families:
 
     def to_sorted(self, column: Floats) -> Floats:
         """Another column of the same rows, in sorted order."""
-        moved = read_only(column)
+        if self._origins is None:
+            return column.copy()
+        moved = column
         if self._slots is not None:
             moved = np.empty(len(self.p) + 1)
             moved[self._slots] = column

@@ -28,18 +28,21 @@ class Partition:
     values: Floats
     codes: Indices
     slots: Indices | None  # Where each row went; None if no row moved.
+    is_sorted: bool = False
 
 
 @kernel
 def _count_tests(values: Floats, codes: Indices, counts: Indices) -> bool:
-    """Count each family's values, and tell whether the codes ascend."""
+    """Count each family's values, and tell whether the codes (without any, the values) ascend."""
+    descents = 0
     if len(codes) == 0:
-        tests = 0
+        tests, later = 0, values[1:]
         for row in range(len(values)):
             tests += values[row] == values[row]
+        for row in range(len(later)):
+            descents += later[row] < values[row]
         counts[0] = tests
-        return True
-    descents = 0
+        return descents == 0
     previous = codes[0]
     for row in range(len(values)):
         code = codes[row]
@@ -126,12 +129,16 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
     offsets = np.zeros(grouping.count + 1, np.int64)
     sizes.cumsum(out=offsets[1:])
     tests = int(offsets[-1])
-    if tests == rows <= UNSPLIT_ROWS:
-        return Partition(offsets, np.array([0, tests]), values, codes, None)
+    order = codes if len(codes) else values
+    seams = (order[start - 1] <= order[start] for _, start, _ in tasks[1:])
+    in_order = tests == rows and all(ascending) and all(seams)
+    is_sorted = in_order and not len(codes)  # As tables from limma and edgeR are.
+    if is_sorted or tests == rows <= UNSPLIT_ROWS:
+        return Partition(offsets, np.array([0, tests]), values, codes, None, is_sorted)
 
     shift = _bucket_shift(tests, grouped=len(codes) > 0)
     large = np.flatnonzero(sizes > max(UNSPLIT_ROWS, 1 << shift))
-    if tests == rows and not len(large) and all(ascending) and _seams_ascend(codes, tasks):
+    if in_order and not len(large):
         cuts = offsets[np.searchsorted(offsets, np.arange(0, tests, 1 << shift))]
         return Partition(offsets, np.unique(np.append(cuts, tests)), values, codes, None)
 
@@ -165,7 +172,3 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
         threads,
     )
     return Partition(offsets, bounds, moved[:tests], tags[:tests], slots)
-
-
-def _seams_ascend(codes: Indices, tasks: list[tuple[int, int, int]]) -> bool:
-    return all(codes[start - 1] <= codes[start] for _, start, _ in tasks[1:])

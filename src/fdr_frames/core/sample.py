@@ -104,6 +104,7 @@ class Sample(Census):
         self.m = families.sizes.astype(np.float64)
         # The Simes p-values of the whole table, where this sample is one partition of it.
         self.all_simes: Floats | None = None
+        self.is_last_use = False  # Then a method may write its results over `p`.
 
     @property
     def p(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdr_frames.core.compiler import helper, kernel
 from fdr_frames.core.partition import Partition
-from fdr_frames.core.threads import over_segments
+from fdr_frames.core.threads import over_rows, over_segments
 from fdr_frames.core.types import Floats, Indices, Ints, read_only
 
 CROWDED = 24
@@ -150,8 +150,12 @@ def _sort_buckets(
             left = right
 
 
-def sort_buckets(parts: Partition) -> tuple[Floats, Indices]:
-    """The sorted values, and where in its bucket each of them came from."""
+def sort_buckets(parts: Partition) -> tuple[Floats, Indices | None]:
+    """The sorted values, and where in its bucket each came from; None if none moved."""
+    if parts.is_sorted:
+        copy = np.empty(len(parts.values))
+        over_rows(lambda span: np.abs(parts.values[span], out=copy[span]), len(copy))
+        return copy, None
     out, origins = parts.values, parts.codes
     if parts.slots is None:
         out, origins = np.empty(len(out)), np.empty(len(out), np.uint32)

@@ -45,7 +45,7 @@ def run_all(work: Callable[..., T], tasks: Iterable[tuple[int, ...]], threads: i
 
 def ahead(work: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
     """`map`, with two items in work while the caller makes the next and uses the last."""
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(thread_count(2 * ROWS_PER_THREAD)) as pool:
         pending: deque[Future[T]] = deque()
         for item in items:
             pending.append(pool.submit(work, item))

@@ -1,6 +1,7 @@
 """polars DataFrames and Series."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import count
 from typing import Any, Self
 
@@ -10,11 +11,12 @@ import polars as pl
 from fdr_frames.core.errors import FDRError
 from fdr_frames.core.grouping import Grouping
 from fdr_frames.core.numbers import MISSING_TEXT, not_numeric, parse_cells
+from fdr_frames.core.threads import ahead
 from fdr_frames.core.types import Array, Bools, Floats, Ints
 from fdr_frames.engines.base import Columns, Step, Table
 from fdr_frames.engines.keys import integer_key, with_null_family
 
-CHECKED_AT_ONCE = 1 << 20
+CHECKED_AT_ONCE = 1 << 18
 
 
 def to_series(name: str, values: Array) -> pl.Series:
@@ -28,15 +30,22 @@ def frame_of(columns: Iterable[pl.Series]) -> pl.DataFrame:
     return pl.DataFrame({column.name: column for column in columns})
 
 
+def _match(column: pl.Series, firsts: pl.Series, grouping: Grouping, span: slice) -> bool:
+    return firsts.gather(grouping.codes[span]).eq_missing(column[span]).all()
+
+
 def _hashed_key(column: pl.Series) -> Grouping:
     """Codes from 64-bit hashes, each row then compared with its family's first."""
     for seed in count():
         grouping = integer_key(column.hash(seed).to_numpy())
         firsts = column.gather(np.maximum(grouping.first_rows, 0))
-        spans = (
+        if firsts.dtype == pl.String:
+            firsts = firsts + ""  # A compact copy: a gather points all over the column's text.
+        spans = [
             slice(row, row + CHECKED_AT_ONCE) for row in range(0, len(column), CHECKED_AT_ONCE)
-        )
-        if all(firsts.gather(grouping.codes[s]).eq_missing(column[s]).all() for s in spans):
+        ]
+        check = partial(_match, column, firsts, grouping)
+        if all(ahead(check, spans) if len(spans) > 1 else map(check, spans)):
             break
     return grouping
 

@@ -104,6 +104,7 @@ class Procedure(Value, ABC):
 
     def _columns(self, sample: Sample, outcome: Outcome | None = None) -> dict[str, Array]:
         """The outputs in row order. This uses up the sample."""
+        sample.is_last_use = True
         outcome = outcome or self._outcome(sample)
         columns: dict[str, Array] = sample.families.unpack(
             outcome.by_value, outcome.by_family, sample.values

@@ -25,7 +25,9 @@ class Staircase(NamedTuple):
     improve: bool = False
 
     def outcome(self, sample: Sample) -> Outcome:
-        padj, false_max = sample.families.new_rows(), sample.families.new_rows()
+        # The kernel has read each p-value before it writes that row.
+        padj = sample.p if sample.is_last_use else sample.families.new_rows()
+        false_max = sample.families.new_rows()
         _under_envelope(sample.offsets, sample.p, *self, padj, false_max)
         return Outcome({"padj": padj, "false_max": false_max})
 
