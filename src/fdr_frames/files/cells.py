@@ -13,6 +13,7 @@ from fdr_frames.engines.polars import PolarsTable
 
 DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
 MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}(%s\d{3})+$"
+PLAINLY_MEASURED = r"^-\d+\.\d|\.\d{4}|\d[eE]-\d"  # No code is written like these.
 BOOLEANS = {
     "TRUE": True,
     "True": True,
@@ -71,9 +72,9 @@ def _cast(text: pl.Series, kind: type[pl.DataType]) -> pl.Series | None:
 
 def _are_names(text: pl.Series, numbers: pl.Series) -> bool:
     """Whether cells that parse are identifiers all the same: 007, +44, 1E5, or 20 digits."""
-    # Only cells that sort this low can start with a sign or a zero; the others skip the pattern.
-    unusual = (text < "-1") | ((text >= "00") & (text < "0:"))
-    if text.filter(unusual & ~text.str.starts_with("-0.")).str.contains(r"^\+\d+$|^-?0\d").any():
+    if text[:PROBE_ROWS].str.contains(PLAINLY_MEASURED).any():
+        text = text[:PROBE_ROWS]
+    if str(text.min()) < "1" and text.filter(text < "1").str.contains(r"^\+\d+$|^-?0\d").any():
         return True
     if numbers.dtype == pl.Int64:
         return False

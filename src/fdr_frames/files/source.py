@@ -15,7 +15,7 @@ from fdr_frames.core.errors import FDRError
 
 log = logging.getLogger("fdr_frames")
 
-BLOCK_BYTES = 4 << 20
+BLOCK_BYTES = 8 << 20
 KINDS = {
     b"PAR1": "parquet",
     b"ARROW1": "arrow",
