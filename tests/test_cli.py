@@ -139,6 +139,11 @@ def test_discoveries_over_a_glob(leukemia, ending, folder):
     assert pl.read_ipc("hits.arrow").equals(leukemia.fdr.discoveries(fdr.MFDP(), by="contrast"))
 
 
+def test_discoveries_under_a_name_that_ends_in_family():
+    output = call("bh - --discoveries --name gene_family", stdin="g,p\na,0.01\nb,0.9\n").stdout
+    assert output.splitlines()[1:] == ["a,0.01,true,0.02,1.0"]
+
+
 def test_errors_in_a_glob_name_the_file(folder):
     (folder / "a.csv").write_text("g,p\nx,0.1\n")
     (folder / "b.csv").write_text("g,p\nx,0.1\n\nx,7\n")

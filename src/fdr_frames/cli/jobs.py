@@ -111,9 +111,9 @@ class Job:
         )
         step = annotation(head, procedure, request, name)
         outputs = [
-            request.output(column, procedure._column_name(output, name))
+            output
             for column in request.tested
-            for output in procedure._outputs
+            for output in request.outputs(column, procedure, name).values()
         ]
         appends_text = kind not in writing.BINARY and set(outputs).isdisjoint(head.columns)
         rows = None

@@ -49,8 +49,8 @@ def show_families(
 ) -> None:
     for tested in request.tested:
         new = {
-            output: by_name(request.output(tested, procedure._column_name(output, name))).as_expr()
-            for output in procedure._outputs
+            output: by_name(column).as_expr()
+            for output, column in request.outputs(tested, procedure, name).items()
         }
         result = new.get("padj", new.get("lfdr", pl.lit(None)))
         figures = {} if only_rejected else {"tests": result.count(), "missing": result.null_count()}

@@ -31,19 +31,16 @@ def annotation(
     engine: Engine, procedure: Procedure, request: Request, name: str | None
 ) -> Step[Columns]:
     procedure._check_input(request.is_z, grouped=bool(request.keys))
-    names = {
-        (column, output): request.output(column, procedure._column_name(output, name))
-        for column in request.tested
-        for output in procedure._outputs
-    }
-    check_outputs(engine, names.values(), request.reads)
+    names = {column: request.outputs(column, procedure, name) for column in request.tested}
+    for outputs in names.values():
+        check_outputs(engine, outputs.values(), request.reads)
 
     def compute(table: Table) -> Columns:
         columns = {}
         for sample in request.samples(table):
             lend_simes(table, sample)
             for output, values in procedure._columns(sample).items():
-                columns[names[sample.column, output]] = values
+                columns[names[sample.column][output]] = values
         return columns
 
     return Step(request.reads, request.keys, compute, survey=simes_survey(request, [procedure]))

@@ -18,14 +18,9 @@ from fdr_frames.verbs.streaming.census import StreamCensus
 from fdr_frames.verbs.streaming.lower_tail import cut_offs
 
 
-def _rejected(table: Table, columns: Columns) -> Table:
-    """The rows that any tested column rejects, with the columns attached."""
-    decisions = [
-        values
-        for name, values in columns.items()
-        if name.endswith("_reject") and not name.endswith("_family_reject")
-    ]
-    mask = np.logical_or.reduce(decisions)
+def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
+    """The rows that any of the `decisions` columns rejects, with the columns attached."""
+    mask = np.logical_or.reduce([columns[name] for name in decisions])
     kept = table.keep(mask)
     return type(table)(kept.attach({name: values[mask] for name, values in columns.items()}))
 
@@ -34,10 +29,10 @@ def _from_stream(
     stream: Stream, procedure: Procedure, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
     census = StreamCensus(stream, request)
-    directory = census.directory
+    directory, names = census.directory, request.outputs(census.column, procedure, name)
     if not census.m.any():
         (nothing, *_) = stream.fold(None, lambda b: [b.keep(np.zeros(b.rows, np.bool_))], add)
-        return _rejected(nothing, step.compute(nothing))
+        return _rejected(nothing, step.compute(nothing), [names["reject"]])
     with census.notes:
         procedure._flag_filtered(census)
         rule = procedure._tail_rule(census)
@@ -54,8 +49,7 @@ def _from_stream(
     grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
     sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
     outputs = procedure._columns(sample, rule.finish(sample))
-    names = (request.output(census.column, procedure._column_name(o, name)) for o in outputs)
-    return _rejected(tail, dict(zip(names, outputs.values(), strict=True)))
+    return _rejected(tail, {names[o]: values for o, values in outputs.items()}, [names["reject"]])
 
 
 def streamed(
@@ -92,5 +86,6 @@ def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names 
     step = annotation(engine, procedure, request, None)
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)
-        return _rejected(table, step.compute(table)).frame
+        decisions = [request.outputs(c, procedure, None)["reject"] for c in request.tested]
+        return _rejected(table, step.compute(table), decisions).frame
     return engine.produce(streamed(engine, procedure, request, None), lambda no: no.extend(step))

@@ -14,6 +14,7 @@ from fdr_frames.core.inputs import make_sample
 from fdr_frames.core.sample import Sample
 from fdr_frames.core.types import Array, Ints
 from fdr_frames.engines.base import Engine, Report, Table
+from fdr_frames.procedures.base import Procedure
 
 Names: TypeAlias = str | Sequence[str] | None
 
@@ -134,6 +135,10 @@ class Request:
 
     def output(self, column: str, name: str) -> str:
         return f"{column}_{name}" if self.listed else name
+
+    def outputs(self, column: str, procedure: Procedure, name: str | None) -> dict[str, str]:
+        """The new column's name for each of the procedure's outputs on a tested column."""
+        return {o: self.output(column, procedure._column_name(o, name)) for o in procedure._outputs}
 
     def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""
