@@ -11,8 +11,8 @@ from test_read_table import CLEAN, FORMS
 from typer.testing import CliRunner
 
 import fdr_frames as fdr
-from fdr_frames.cli.commands import app
-from fdr_frames.files import source
+from fdr_frames._cli.commands import app
+from fdr_frames._files import source
 
 COMMAND = [sys.executable, "-m", "fdr_frames"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -242,7 +242,7 @@ def test_a_full_disk_leaves_the_earlier_file(name, folder):
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM"])
 def test_a_kill_while_writing_leaves_the_input(name, folder):
     code = (
-        "import os, signal; from fdr_frames.cli import main; from fdr_frames.files import writing\n"
+        "import os, signal; from fdr_frames._cli import main; from fdr_frames._files import writing\n"
         "def half(pieces, file, kind):\n"
         f"    file.write(next(pieces)); file.flush(); os.kill(os.getpid(), signal.{name})\n"
         "writing.write_text = half; main()"

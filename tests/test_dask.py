@@ -14,7 +14,7 @@ from strategies import ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 import fdr_frames.accessors.dask
-from fdr_frames.verbs.streaming import histogram
+from fdr_frames._verbs.streaming import histogram
 
 CUTS = [[0, 3000], [0, 0, 700, 700, 701, 3000, 3000], list(range(0, 3001, 300))]
 PROCEDURES = [fdr.BH(0.2), fdr.SL(0.3, "storey"), fdr.MFDP(0.2, improve=True), fdr.Adjust("holm")]

@@ -12,7 +12,7 @@ from matplotlib import pyplot
 from typer.testing import CliRunner
 
 import fdr_frames as fdr
-from fdr_frames.cli.commands import app
+from fdr_frames._cli.commands import app
 from fdr_frames.pi0._names import SHORT_NAMES
 from scripts import make_api_reference
 
@@ -25,7 +25,7 @@ def test_the_api_reference_is_current():
     """So the examples that run from that page are those of the docstrings."""
     written = make_api_reference.PAGE.read_text(encoding="utf-8")
     assert written == make_api_reference.page(), "run scripts/make_api_reference.py"
-    sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py"))
+    sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("fdr_frames/**/*.py"))
     assert written.count(">>> ") == sources.count(">>> ")
 
 

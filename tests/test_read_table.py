@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import fdr_frames as fdr
-from fdr_frames.files import delimited, source
+from fdr_frames._files import delimited, source
 
 ROWS = [
     ["gene", "log_fc", "count", "pvalue"],

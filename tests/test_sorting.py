@@ -17,8 +17,8 @@ from scipy import stats
 from strategies import assert_close, mixture
 
 import fdr_frames as fdr
-from fdr_frames.core.families import Families
-from fdr_frames.core.grouping import Grouping
+from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.grouping import Grouping
 
 ROWS = 300_000
 VALUES = {

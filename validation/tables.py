@@ -8,7 +8,7 @@ from scipy import stats
 
 import fdr_frames as fdr
 from fdr_frames import pi0
-from fdr_frames.procedures.local_fdr.empirical_null import empirical_null, quadrature
+from fdr_frames._procedures.local_fdr.empirical_null import empirical_null, quadrature
 from validation.claims import Claim
 
 # The estimator at a level, and the published rejections and π̂0 at 0.1, 0.2 and 0.3.

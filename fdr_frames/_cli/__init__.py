@@ -1,0 +1,46 @@
+"""The `fdr-frames` command. Private as Python; its commands and options are the interface."""
+
+import atexit
+import gc
+import logging
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+from fdr_frames._cli.commands import app
+from fdr_frames._core.errors import FDRError
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def _drop_standard_output() -> None:
+    """Keep Python from flushing to it, and complaining, on exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    warnings.showwarning = _show_warning
+    log = logging.getLogger("fdr_frames")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    # As an exception, so that a draft of the output is removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # What the imports made lives to the end; collecting it costs half a second over a run.
+    gc.freeze()
+    atexit.register(gc.freeze)
+    try:
+        app(prog_name="fdr-frames")
+    except FDRError as error:
+        sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: the table does not fit in memory. Try --discoveries.")
+    except OSError as error:
+        _drop_standard_output()
+        sys.exit(f"Error: {error.strerror or error}.")

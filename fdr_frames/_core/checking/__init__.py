@@ -1,0 +1,1 @@
+"""Checking what users pass: parameters, columns, and tables that are not what they seem."""

@@ -1,0 +1,66 @@
+"""Warnings about families, gathered so that a call gives one of each kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from fdr_frames._core.errors import FDRError, counted, warn
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Bools, Floats, Ints
+
+NAMED = 3
+
+
+@dataclass
+class _Finding:
+    flagged: dict[str, Bools] = field(default_factory=dict)  # By column.
+    tally: int = 0
+
+
+class Notes:
+    """Collects findings, and warns when its `with` block ends without an error.
+
+    `describe` gives the keys of the family that a row belongs to; None if there are no keys.
+    """
+
+    def __init__(self, grouping: Grouping, describe: Callable[[int], str] | None = None) -> None:
+        self._grouping, self._describe = grouping, describe
+        self._findings: dict[str, _Finding] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if error is None:
+            for message, finding in self._findings.items():
+                warn(message.format(where=self._where(finding.flagged), tally=finding.tally))
+
+    def flag(self, column: str, families: Bools, message: str, tally: Floats | None = None) -> None:
+        """Note a finding. `message` has a {where}, and may have a {tally} summed over families."""
+        if families.any():
+            finding = self._findings.setdefault(message, _Finding())
+            known = finding.flagged.get(column, np.zeros_like(families))
+            finding.flagged[column] = known | families
+            if tally is not None:
+                finding.tally += int(tally[families & ~known].sum())
+
+    def refuse(self, column: str, families: Bools, message: str) -> None:
+        if families.any():
+            raise FDRError(message.replace("{where}", self._where({column: families})))
+
+    def _where(self, flagged: dict[str, Bools]) -> str:
+        places = []
+        for column, families in flagged.items():
+            place = f"column {column!r}"
+            if self._describe is not None:
+                rows: Ints = np.sort(self._grouping.first_rows[families])
+                names = [self._describe(int(row)) for row in rows[:NAMED]]
+                if len(rows) > NAMED:
+                    names.append("…")
+                place = (
+                    f"{counted(len(rows), 'family', 'families')} of {place} ({'; '.join(names)})"
+                )
+            places.append(place)
+        return " and ".join(places)

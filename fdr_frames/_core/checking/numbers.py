@@ -1,0 +1,109 @@
+"""Turning what users pass into float64, and checking that p-values are p-values."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import kernel
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.errors import BadCells, BadValuesError, FDRError
+from fdr_frames._core.types import Bools, Floats, read_only
+
+MISSING_TEXT = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "na", "n/a", "NULL", "null")
+ALMOST_ONE = 1 + 1e-9  # Exact tests return sums such as 1.0000000000000002.
+
+
+def not_numeric(column: str, dtype: object) -> FDRError:
+    return FDRError(f"Column {column!r} must hold numbers, but its type is {dtype}.")
+
+
+def refuse_rows(column: str, bad: Bools, values: Floats, fault: str, hint: str = "") -> None:
+    """Raise if any row is `bad`."""
+    if bad.any():
+        row = int(bad.argmax())
+        raise BadValuesError(BadCells(column, fault, int(bad.sum()), row, float(values[row]), hint))
+
+
+def _parse_cell(cell: Any) -> float:
+    if cell is None or str(cell).strip() in MISSING_TEXT:  # The text of pandas' NA is among them.
+        return np.nan
+    if isinstance(cell, bool) or not isinstance(cell, str | Real | Decimal):
+        raise ValueError
+    if isinstance(cell, str) and "_" in cell:
+        raise ValueError
+    return float(cell)
+
+
+def parse_cells(column: str, cells: Iterable[Any]) -> Floats:
+    """Numbers from text or Python objects, one at a time."""
+    values, bad = [], []
+    for row, cell in enumerate(cells):
+        try:
+            values.append(_parse_cell(cell))
+        except (ValueError, OverflowError):
+            bad.append((row, cell))
+    if not bad:
+        return np.array(values, np.float64)
+    row, cell = bad[0]
+    hint = ""
+    if str(cell).lstrip().startswith(("<", ">", "≤", "≥")):
+        hint = "A bound such as <0.001 cannot be ranked: export the exact values."
+    elif "%" in str(cell):
+        hint = "These look like percentages: drop the sign and divide by 100."
+    elif "," in str(cell):
+        hint = "This looks like a decimal comma: replace it with a point."
+    fault = "that cannot be read as a number"
+    raise BadValuesError(BadCells(column, fault, len(bad), row, cell, hint))
+
+
+def as_floats(column: str, values: Any) -> Floats:
+    """A 1-D array-like as contiguous float64, with NaN for what is missing or masked."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise FDRError(f"{column!r} must be one-dimensional, but it is ragged.") from None
+    if array.ndim != 1:
+        raise FDRError(f"{column!r} must be one-dimensional, but its shape is {array.shape}.")
+    if array.dtype.kind in "OUT":
+        array = parse_cells(column, array.tolist())
+    elif array.dtype.kind not in "fiu":
+        raise not_numeric(column, array.dtype)
+    floats = np.ascontiguousarray(array, np.float64)
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.nan, floats)
+    return floats
+
+
+@kernel
+def _count_outside(values: Floats) -> int:
+    outside = 0
+    for row in range(len(values)):
+        outside += (values[row] < 0) | (values[row] > 1)
+    return outside
+
+
+def _likely_cause(values: Floats, bad: Bools) -> str:
+    wrong = values[bad]
+    if not np.isfinite(wrong).any():
+        return "An infinite value often comes from −log10 p or from a failed test."
+    if (wrong > 0).all():
+        cause = "They may be −log10 p-values: convert them with `pvalues(neglog10=...)`."
+        return f"{cause} Or percentages: divide by 100." if wrong.max() <= 100 else cause
+    return (
+        "They may be log p-values, a code for missing, or test statistics, which "
+        "`pvalues(z=...)` converts."
+    )
+
+
+def checked_pvalues(column: str, values: Floats) -> Floats:
+    """The values, if they lie in [0, 1] up to rounding. The input is never written to."""
+    values = read_only(values)
+    if not any(over_rows(lambda span: _count_outside(values[span]), len(values))):
+        return values
+    bad = (values < 0) | (values > ALMOST_ONE)
+    if bad.any():
+        refuse_rows(column, bad, values, "outside [0, 1]", _likely_cause(values, bad))
+    return np.minimum(values, 1.0)

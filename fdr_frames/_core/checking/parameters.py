@@ -1,0 +1,71 @@
+"""Frozen values and the checks on their parameters."""
+
+import math
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.errors import FDRError
+
+
+def number(name: str, value: Any, low: float, high: float, ends: str = "()") -> float:
+    """`value` as a float, if it lies in the interval. `ends` gives its brackets."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        x = float(value)
+        if low < x < high or (x == low and ends[0] == "[") or (x == high and ends[1] == "]"):
+            return x
+    interval = f"{ends[0]}{low:g}, {high:g}{ends[1]}"
+    raise FDRError(f"`{name}` must be a number in {interval}, not {value!r}.")
+
+
+def fraction(name: str, value: Any, ends: str = "()") -> float:
+    return number(name, value, 0, 1, ends)
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        x: Any = value
+        if math.isfinite(x) and x == int(x) and x >= least:
+            return int(x)
+    raise FDRError(f"`{name}` must be a whole number of at least {least}, not {value!r}.")
+
+
+def count_or_column(name: str, value: Any) -> int | str | None:
+    return value if value is None or isinstance(value, str) else whole(name, value)
+
+
+def switch(name: str, value: Any) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise FDRError(f"`{name}` must be True or False, not {value!r}.")
+
+
+def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+    """The option that `value` spells, in any letter case."""
+    for option in options:
+        if isinstance(value, str) and value.lower().replace("_", "-") == option.lower():
+            return option
+    raise FDRError(f"`{name}` must be one of {', '.join(options)}; not {value!r}.")
+
+
+@dataclass(frozen=True, repr=False)
+class Value:
+    """The base of procedures, estimators and scenarios."""
+
+    def _set(self, **checked: Any) -> None:
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def _show(self, value: Any) -> str:
+        return repr(value)
+
+    def __repr__(self) -> str:
+        """The call that makes this value, without the options that are unused."""
+        shown = [
+            f"{field.name}={self._show(value)}"
+            for field in fields(self)
+            if not ((value := getattr(self, field.name)) is field.default and not value)
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"

@@ -1,0 +1,1 @@
+"""Compiling kernels, keeping their machine code, and running them on threads."""

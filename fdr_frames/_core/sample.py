@@ -1,0 +1,131 @@
+"""What a method is given to work on."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+import numpy as np
+
+from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.numbers import refuse_rows
+from fdr_frames._core.kernels import count_above
+from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Bools, Floats, Ints, PerFamily
+
+FILTERED_FROM = 30
+FILTERED = (
+    "No p-value is above 0.5 in {where}, so the table looks filtered to its top hits, and then "
+    "far too much is rejected. Use the full table, or give `n_tests` to `bh` or `adjust`."
+)
+
+
+def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
+    """The lowest and highest value in each family, NaN aside."""
+    lowest, highest = np.full((2, grouping.count), np.nan)
+    np.fmin.at(lowest, grouping.row_codes, values)
+    np.fmax.at(highest, grouping.row_codes, values)
+    return lowest, highest
+
+
+def checked_counts(column: str, values: Floats, tested: Bools) -> Floats:
+    """A column of counts, with NaN on the rows that are not tests."""
+    sound = (values >= 1) & (values == np.floor(values)) & (values < np.inf)
+    refuse_rows(column, tested & ~sound, values, "that cannot be a count of 1 or more")
+    return np.where(tested, values, np.nan)
+
+
+class Census(ABC):
+    """What can be known about the families by counting, without holding their p-values."""
+
+    column: str
+    m: Floats
+    notes: Notes
+
+    @abstractmethod
+    def count_above(self, threshold: PerFamily) -> Floats:
+        """#{p > threshold} in each family."""
+
+    @abstractmethod
+    def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
+        """Offsets, sorted p-values, and how many larger p-values are left out, per family.
+
+        They include the t = 1 − p in [low, high] that minimises (t + c)/#{p ≥ 1 − t}.
+        """
+
+    @abstractmethod
+    def _column_range(self, name: str) -> tuple[Floats, Floats]:
+        """The range of a column of counts over each family's tests."""
+
+    def constant(self, value: int | str) -> Floats:
+        """A count for each family: the number given, or that in the column it names."""
+        if not isinstance(value, str):
+            return np.full(len(self.m), float(value))
+        lowest, highest = self._column_range(value)
+        self.refuse(lowest < highest, f"Column {value!r} must be constant within {{where}}.")
+        return np.nan_to_num(lowest, nan=1.0)
+
+    def total_tests(self, n_tests: int | str | None) -> Floats:
+        if n_tests is None:
+            return self.m
+        total = self.constant(n_tests)
+        self.refuse(total < self.m, "`n_tests` is less than the number of p-values in {where}.")
+        return total
+
+    def flag(self, families: Bools, message: str, tally: Floats | None = None) -> None:
+        self.notes.flag(self.column, families & (self.m > 0), message, tally)
+
+    def refuse(self, families: Bools, message: str) -> None:
+        self.notes.refuse(self.column, families & (self.m > 0), message)
+
+    def flag_filtered(self) -> None:
+        large = self.m >= FILTERED_FROM
+        if large.any():
+            self.flag(large & (self.count_above(0.5) == 0), FILTERED)
+
+
+class Sample(Census):
+    """One column's families, sorted in memory, with the other columns that a method names.
+
+    `values` are the column's rows as given, and `families` holds them, or z's sorting key.
+    """
+
+    def __init__(
+        self,
+        column: str,
+        values: Floats,
+        families: Families,
+        notes: Notes,
+        others: Mapping[str, Floats],
+        is_z: bool = False,
+    ) -> None:
+        self.column, self.values, self.families, self.notes = column, values, families, notes
+        self.others, self.is_z = others, is_z
+        self.offsets = families.offsets
+        self.m = families.sizes.astype(np.float64)
+        # The Simes p-values of the whole table, where this sample is one partition of it.
+        self.all_simes: Floats | None = None
+        self.is_last_use = False  # Then a method may write its results over `p`.
+
+    @property
+    def p(self) -> Floats:
+        return self.families.p
+
+    def resorted(self, p: Floats) -> "Sample":
+        """The same families with other p-values, which are given in this sample's sorted order."""
+        others = {name: self.families.to_sorted(column) for name, column in self.others.items()}
+        return Sample(self.column, p, self.families.resort(p), self.notes, others)
+
+    def count_above(self, threshold: PerFamily) -> Floats:
+        return count_above(self.offsets, self.p, threshold)
+
+    def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
+        return self.offsets, self.p, np.zeros(len(self.m))
+
+    def flag_filtered(self) -> None:
+        # The largest p-value is at hand, so no kernel need be compiled for this.
+        if len(self.p):
+            self.flag((self.m >= FILTERED_FROM) & (self.p[self.offsets[1:] - 1] <= 0.5), FILTERED)
+
+    def _column_range(self, name: str) -> tuple[Floats, Floats]:
+        counts = checked_counts(name, self.others[name], ~np.isnan(self.values))
+        return family_range(counts, self.families.grouping)

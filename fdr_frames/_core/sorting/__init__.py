@@ -1,0 +1,1 @@
+"""Sorting values within families, and the way back to their rows."""

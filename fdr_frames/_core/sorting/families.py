@@ -1,0 +1,130 @@
+"""Values sorted within families, and the way back to the rows they came from."""
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import kernel
+from fdr_frames._core.compiling.prefetch import prefetch
+from fdr_frames._core.compiling.threads import over_rows, over_segments
+from fdr_frames._core.sorting.buckets import sort_buckets
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.partition import partition
+from fdr_frames._core.types import Array, Floats, Indices, Ints
+
+
+@kernel
+def _unsort(bounds: Ints, origins: Indices, results: Floats, spare: Floats) -> None:
+    for bucket in range(len(bounds) - 1):
+        start, stop = bounds[bucket], bounds[bucket + 1]
+        part, part_origins = results[start:stop], origins[start:stop]
+        for i in range(len(part)):
+            spare[part_origins[i]] = part[i]
+        for i in range(len(part)):
+            part[i] = spare[i]
+
+
+@kernel
+def _unpartition(slots: Indices, results: Floats, out: Floats) -> None:
+    for row in range(len(slots)):
+        prefetch(results, np.int64(slots[row]) + 12)
+        out[row] = results[slots[row]] if slots[row] < len(results) else np.nan
+
+
+def _copy(column: Floats, spare: Floats | None) -> Floats:
+    out = np.empty(len(column)) if spare is None else spare
+    over_rows(lambda span: np.copyto(out[span], column[span]), len(column))
+    return out
+
+
+class Families:
+    """Each family's non-missing values in ascending order, one family after another.
+
+    Family `f` is `p[offsets[f]:offsets[f + 1]]`. The values given must lie in [0, 1] or be NaN.
+    """
+
+    def __init__(self, values: Floats, grouping: Grouping) -> None:
+        parts = partition(values, grouping)
+        self.grouping = grouping
+        self.offsets = parts.offsets
+        self.sizes: Ints = parts.offsets[1:] - parts.offsets[:-1]
+        self.p, self._origins = sort_buckets(parts)
+        self._bounds, self._slots = parts.bounds, parts.slots
+
+    def new_rows(self) -> Floats:
+        """Room for one result per sorted value."""
+        return np.empty(len(self.p))
+
+    def repeat(self, per_family: Array) -> Array:
+        """A per-family quantity for each sorted value."""
+        return np.repeat(per_family, self.sizes)
+
+    def resort(self, values: Floats) -> "Families":
+        """The same families, sorted on other values that are given in this order."""
+        count = len(self.sizes)
+        if count == 1:
+            return Families(values, Grouping.single(len(values)))
+        codes = np.repeat(np.arange(count, dtype=np.uint32), self.sizes)
+        return Families(values, Grouping.of(codes, count))
+
+    def _unsort(self, results: Floats) -> None:
+        origins = self._origins
+        if origins is None:
+            return
+
+        def work(first: int, last: int) -> None:
+            bounds = self._bounds[first : last + 1]
+            scratch = np.empty((bounds[1:] - bounds[:-1]).max(initial=0))
+            _unsort(bounds, origins, results, scratch)
+
+        over_segments(work, self._bounds)
+
+    def _unpartition(self, results: Floats, spare: Floats | None) -> Floats:
+        slots = self._slots
+        if slots is None:
+            return results
+        out = np.empty(len(slots)) if spare is None else spare
+        over_rows(lambda span: _unpartition(slots[span], results, out[span]), len(slots))
+        return out
+
+    def to_rows(self, results: Floats) -> Floats:
+        """Sorted results in row order, NaN for missing rows. Overwrites `results`."""
+        self._unsort(results)
+        return self._unpartition(results, None)
+
+    def unpack(
+        self, by_value: dict[str, Floats], by_family: dict[str, Floats], tested: Floats
+    ) -> dict[str, Floats]:
+        """All results as columns. This uses up these families and `by_value`.
+
+        Each array that is done with becomes the next column, since touching fresh memory costs
+        as much as filling it. One array under two names is moved once.
+        """
+        reusable = len(self.p) == self.grouping.rows
+        spare = self.p if reusable and all(r is not self.p for r in by_value.values()) else None
+        for results in {id(results): results for results in by_value.values()}.values():
+            self._unsort(results)
+        self.p, self._origins = np.empty(0), None
+        columns = {}
+        while by_value:
+            name, results = by_value.popitem()
+            columns[name] = self._unpartition(results, spare)
+            twins = [other for other, values in by_value.items() if values is results]
+            if self._slots is not None:
+                spare = results if reusable else None
+            for twin in twins:
+                del by_value[twin]
+                columns[twin], spare = _copy(columns[name], spare), None
+            del results
+        for name, values in by_family.items():
+            columns[name], spare = self.grouping.spread(values, tested, spare), None
+        return columns
+
+    def to_sorted(self, column: Floats) -> Floats:
+        """Another column of the same rows, in sorted order."""
+        if self._origins is None:
+            return column.copy()
+        moved = column
+        if self._slots is not None:
+            moved = np.empty(len(self.p) + 1)
+            moved[self._slots] = column
+        starts = np.repeat(self._bounds[:-1], np.diff(self._bounds))
+        return np.take(moved, starts + self._origins)

@@ -1,0 +1,85 @@
+"""Which family each row belongs to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import kernel
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.types import Array, Floats, Indices, Ints, read_only
+
+MOST_ROWS = 2**32 - 1
+
+
+@kernel
+def _note_first_rows(codes: Indices, first: Ints) -> None:
+    for row in range(len(codes) - 1, -1, -1):
+        first[codes[row]] = row
+
+
+@kernel
+def _spread(per_family: Floats, codes: Indices, tested: Floats, out: Floats) -> None:
+    for row in range(len(out)):
+        value = per_family[codes[row] if len(codes) else 0]
+        out[row] = value if tested[row] == tested[row] else np.nan
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A code in `range(count)` for each row. Some codes may be unused.
+
+    Without keys `codes` is empty, which saves the memory and the passes.
+    """
+
+    codes: Indices
+    count: int
+    rows: int
+    keyed: bool = True  # Without keys there is one family, even if it has no rows.
+
+    def __post_init__(self) -> None:
+        if self.rows > MOST_ROWS:
+            raise FDRError(
+                f"At most {MOST_ROWS:,} rows can be held at once. Use `discoveries` on a lazy "
+                "frame, or Dask."
+            )
+
+    @classmethod
+    def single(cls, rows: int) -> "Grouping":
+        return cls(np.empty(0, np.uint32), 1, rows, keyed=False)
+
+    @classmethod
+    def of(cls, codes: Array, count: int) -> "Grouping":
+        return cls(codes.astype(np.uint32, copy=False), count, len(codes))
+
+    @property
+    def row_codes(self) -> Indices:
+        """The codes, spelled out for a single family too."""
+        return self.codes if self.keyed else np.zeros(self.rows, np.uint32)
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """Each family's first row, or -1 for an unused code."""
+        if not self.keyed:
+            return np.zeros(self.count, np.int64)
+        first = np.full(self.count, -1)
+        _note_first_rows(self.codes, first)
+        return first
+
+    @cached_property
+    def in_order(self) -> Ints:
+        """The codes in use, in order of first appearance."""
+        used = np.flatnonzero(self.first_rows >= 0)
+        return used[np.argsort(self.first_rows[used])]
+
+    def row_counts(self) -> Ints:
+        if not self.keyed:
+            return np.full(self.count, self.rows)
+        return np.bincount(self.codes, minlength=self.count)
+
+    def spread(self, per_family: Floats, tested: Floats, spare: Floats | None = None) -> Floats:
+        """Each row's value of a per-family quantity; NaN where `tested` is."""
+        out, tested = np.empty(self.rows) if spare is None else spare, read_only(tested)
+        over_rows(lambda s: _spread(per_family, self.codes[s], tested[s], out[s]), self.rows)
+        return out

@@ -1,0 +1,163 @@
+"""What the verbs ask of an engine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Array, Bools, Floats, Ints
+from fdr_frames._engines.keys import combine_keys
+
+T = TypeVar("T")
+Columns = Mapping[str, Array]
+
+
+class Report(NamedTuple):
+    """A new, small table: key columns, further columns, and a row of each line's family."""
+
+    keys: "Table"
+    columns: Columns
+    family_rows: Ints
+
+    def frame(self) -> Any:
+        return self.keys.attach(self.columns)
+
+
+class Parts(NamedTuple):
+    """Where one partition stands: each partition's survey, and its own number."""
+
+    surveys: Sequence[Any]
+    number: int
+
+
+@dataclass(frozen=True)
+class Step(Generic[T]):
+    """A verb's work, for an engine to run now, later or in parts.
+
+    `compute` must be given whole families, unless `scope` says that any rows will do. Where it
+    also needs to know about the other partitions, `survey` is run on each of them first.
+    """
+
+    reads: list[str]
+    keys: list[str]
+    compute: Callable[["Table"], T]
+    scope: Literal["families", "rows"] = "families"
+    survey: Callable[["Table"], Any] | None = None
+
+
+class Engine(ABC):
+    is_series = False  # Then `extend` gives the new columns alone.
+
+    @property
+    @abstractmethod
+    def columns(self) -> list[Any]: ...
+
+    @property
+    def readable(self) -> list[Any]:
+        """The columns, and whatever else can be read by name."""
+        return self.columns
+
+    @abstractmethod
+    def extend(self, step: Step[Columns]) -> Any:
+        """The frame with the step's columns added."""
+
+    @abstractmethod
+    def tabulate(self, step: Step[Report]) -> Any:
+        """The step's report, as this kind of frame."""
+
+    @abstractmethod
+    def load(self, names: list[str]) -> "Table":
+        """At least these columns, in memory."""
+
+
+class Stream(Engine):
+    """A frame that can be read again and again, a batch at a time."""
+
+    @abstractmethod
+    def fold(
+        self, names: list[str] | None, visit: Callable[["Table"], T], merge: Callable[[T, T], T]
+    ) -> T:
+        """One pass: visit at least one batch, and merge neighbouring results in order."""
+
+    @abstractmethod
+    def produce(self, make: Callable[[], "Table"], like: Callable[["Table"], Any]) -> Any:
+        """What `make` returns, as this kind of frame. `like` gives its schema from no rows."""
+
+
+class Table(Engine):
+    """A frame in memory."""
+
+    parts: Parts | None = None
+
+    def __init__(self, frame: Any) -> None:
+        self.frame = frame
+
+    @property
+    def rows(self) -> int:
+        return len(self.frame)
+
+    @abstractmethod
+    def numbers(self, name: str) -> Floats:
+        """A column as contiguous float64, with NaN for what is missing. Do not write to it."""
+
+    @abstractmethod
+    def flags(self, name: str) -> Bools | None:
+        """A boolean column, with False for null; None for any other type."""
+
+    @abstractmethod
+    def labels(self, name: str) -> tuple[Ints, Self]:
+        """A column's non-null labels, lists unpacked: each one's row, and a table of them."""
+
+    @abstractmethod
+    def key(self, name: str) -> Grouping: ...
+
+    @abstractmethod
+    def pick(self, names: list[str], rows: Ints) -> Self:
+        """Some cells, as a table with plain columns and fresh row labels."""
+
+    @abstractmethod
+    def cells(self) -> list[tuple[Any, ...]]:
+        """The rows as Python values, with None for null."""
+
+    @abstractmethod
+    def keep(self, mask: Bools) -> Self: ...
+
+    @abstractmethod
+    def stack(self, others: Sequence[Self]) -> Self:
+        """These rows, then those of the others."""
+
+    @abstractmethod
+    def beside(self, other: Self) -> Self:
+        """The columns of two tables from `pick`."""
+
+    @abstractmethod
+    def attach(self, columns: Columns) -> Any:
+        """The frame with columns added or replaced. NaN becomes the engine's missing value."""
+
+    def grouping(self, keys: list[str]) -> Grouping:
+        if not keys:
+            return Grouping.single(self.rows)
+        grouping = self.key(keys[0])
+        for name in keys[1:]:
+            grouping = combine_keys(grouping, self.key(name))
+        return grouping
+
+    def notes(self, keys: list[str], grouping: Grouping) -> Notes:
+        def describe(row: int) -> str:
+            (values,) = self.pick(keys, np.array([row])).cells()
+            return ", ".join(f"{key}={value!r}" for key, value in zip(keys, values, strict=True))
+
+        return Notes(grouping, describe if keys else None)
+
+    def extend(self, step: Step[Columns]) -> Any:
+        return self.attach(step.compute(self))
+
+    def tabulate(self, step: Step[Report]) -> Any:
+        return step.compute(self).frame()
+
+    def load(self, names: list[str]) -> "Table":
+        return self

@@ -1,0 +1,58 @@
+"""Turning key columns into family codes."""
+
+import numpy as np
+import pandas as pd
+
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Array, Bools
+
+PROBE = 1024
+
+
+def _comes_in_runs(values: Array) -> bool:
+    step = max(1, len(values) // PROBE)
+    return len(values) > 8 * PROBE and np.mean(values[:-1:step] == values[1::step]) > 0.6
+
+
+def integer_key(values: Array) -> Grouping:
+    """Codes for whole numbers. Rows that are already grouped get ascending codes."""
+    rows = len(values)
+    if rows == 0:
+        return Grouping.of(values, 0)
+    values = values.astype(values.dtype.newbyteorder("="), copy=False)
+    if values.dtype == np.bool_:
+        values = values.view(np.uint8)
+    if _comes_in_runs(values):
+        starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
+        codes, seen = pd.factorize(values[starts])
+        return Grouping.of(
+            np.repeat(codes.astype(np.uint32), np.diff(starts, append=rows)), len(seen)
+        )
+    ranges = over_rows(lambda span: (values[span].min(), values[span].max()), rows)
+    low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+    if int(high) - int(low) > rows // 8:
+        codes, seen = pd.factorize(values)
+        return Grouping.of(codes, len(seen))
+    # Close numbers serve as their own codes. Unused ones cost little, and wrapping cancels out.
+    codes, base = np.empty(rows, np.uint32), np.uint32(int(low) % 2**32)
+    over_rows(
+        lambda span: np.subtract(
+            values[span], base, codes[span], dtype=np.uint32, casting="unsafe"
+        ),
+        rows,
+    )
+    return Grouping.of(codes, int(high) - int(low) + 1)
+
+
+def with_null_family(grouping: Grouping, null: Bools) -> Grouping:
+    codes = np.where(null, np.uint32(grouping.count), grouping.codes)
+    return Grouping.of(codes, grouping.count + 1)
+
+
+def combine_keys(first: Grouping, second: Grouping) -> Grouping:
+    fits = first.count * second.count < 2**32
+    pairs: Array = first.codes.astype(np.uint32 if fits else np.uint64)
+    pairs *= pairs.dtype.type(second.count)
+    pairs += second.codes
+    return integer_key(pairs)

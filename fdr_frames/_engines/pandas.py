@@ -1,0 +1,130 @@
+"""pandas DataFrames and Series."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fdr_frames._core.checking.numbers import as_floats, not_numeric
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Bools, Floats, Ints
+from fdr_frames._engines.arrow import ArrowTable
+from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._engines.keys import integer_key
+
+
+def _in_arrow(column: Any) -> ArrowTable | None:
+    """The column as a table with the one column "x", if Arrow holds it already."""
+    if isinstance(column.array, pd.arrays.ArrowExtensionArray):
+        return ArrowTable(pa.table({"x": pa.array(column.array)}))
+    return None
+
+
+def _hashable(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return frozenset((key, _hashable(value)) for key, value in cell.items())
+    if isinstance(cell, set):
+        return frozenset(cell)
+    return tuple(map(_hashable, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
+
+
+class PandasTable(Table):
+    frame: pd.DataFrame
+
+    @property
+    def columns(self) -> list[Any]:
+        return list(self.frame.columns.tolist())
+
+    @property
+    def readable(self) -> list[Any]:
+        columns = self.columns
+        return columns + [n for n in self.frame.index.names if n is not None and n not in columns]
+
+    def column(self, name: str) -> Any:
+        if name in self.frame.columns:
+            return self.frame[name]
+        return pd.Series(self.frame.index.get_level_values(name), copy=False)
+
+    def numbers(self, name: str) -> Floats:
+        column = self.column(name)
+        if (arrow := _in_arrow(column)) is not None:
+            return ArrowTable(arrow.frame.rename_columns([str(name)])).numbers(str(name))
+        if column.dtype.kind in "bcmM":
+            raise not_numeric(name, column.dtype)
+        if column.dtype.kind in "fiu" and not isinstance(column.dtype, np.dtype):
+            column = column.to_numpy(np.float64, na_value=np.nan)
+        return as_floats(name, column)
+
+    def flags(self, name: str) -> Bools | None:
+        column = self.column(name)
+        if column.dtype.kind == "b" or pd.api.types.infer_dtype(column) == "boolean":
+            return np.asarray(column.astype("boolean").fillna(False), np.bool_)
+        return None
+
+    def labels(self, name: str) -> tuple[Ints, Self]:
+        column = self.column(name)
+        if isinstance(column.dtype, pd.ArrowDtype) and (arrow := _in_arrow(column)) is not None:
+            rows, found = arrow.labels("x")  # pandas 2 cannot unpack every kind of Arrow list.
+            return rows, type(self)(
+                pd.DataFrame({name: pd.arrays.ArrowExtensionArray(found.frame["x"])})
+            )
+        labels = column.reset_index(drop=True).explode().dropna().infer_objects()
+        return labels.index.to_numpy(), type(self)(pd.DataFrame({name: labels.array}))
+
+    def key(self, name: str) -> Grouping:
+        column = self.column(name)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            return integer_key(column.array.codes)
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iub":
+            return integer_key(column.to_numpy())
+        if (arrow := _in_arrow(column)) is not None:
+            return arrow.key("x")
+        try:
+            codes, seen = pd.factorize(column)
+        except TypeError:
+            try:
+                codes, seen = pd.factorize(column.map(_hashable))
+            except TypeError as error:
+                raise FDRError(f"Column {name!r} cannot be a key: {error}.") from None
+        return Grouping.of(codes + 1, len(seen) + 1)  # Missing keys are -1.
+
+    def pick(self, names: list[str], rows: Ints) -> Self:
+        picked = {name: self.column(name).take(rows).reset_index(drop=True) for name in names}
+        return type(self)(pd.DataFrame(picked, index=pd.RangeIndex(len(rows))))
+
+    def cells(self) -> list[tuple[Any, ...]]:
+        objects = self.frame.astype(object).where(self.frame.notna(), None)
+        return list(objects.itertuples(index=False, name=None))
+
+    def keep(self, mask: Bools) -> Self:
+        return type(self)(self.frame.take(np.flatnonzero(mask)))
+
+    def stack(self, others: Sequence[Self]) -> Self:
+        # An empty frame's dtypes are often made up, and would convert the others.
+        frames = [table.frame for table in (self, *others) if table.rows]
+        return type(self)(pd.concat(frames) if frames else self.frame)
+
+    def beside(self, other: Self) -> Self:
+        return type(self)(pd.concat([self.frame, other.frame], axis=1))
+
+    def attach(self, columns: Columns) -> Any:
+        frame = self.frame.copy(deep=False)
+        for name, values in columns.items():
+            # On the very same index object, pandas neither aligns nor copies.
+            kind = str if values.dtype == object else None
+            frame[name] = pd.Series(values, index=frame.index, dtype=kind, copy=False)
+        return frame
+
+
+class PandasSeries(PandasTable):
+    is_series = True
+
+    @classmethod
+    def of(cls, series: Any) -> Self:
+        return cls(series.to_frame("p" if series.name is None else series.name))
+
+    def extend(self, step: Step[Columns]) -> Any:
+        return PandasTable(pd.DataFrame(index=self.frame.index)).attach(step.compute(self))

@@ -1,0 +1,140 @@
+"""polars DataFrames and Series."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import count
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from fdr_frames._core.checking.numbers import MISSING_TEXT, not_numeric, parse_cells
+from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Array, Bools, Floats, Ints
+from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._engines.keys import integer_key, with_null_family
+
+CHECKED_AT_ONCE = 1 << 18
+
+
+def to_series(name: str, values: Array) -> pl.Series:
+    if values.dtype == object:
+        return pl.Series(name, values.tolist(), pl.String)
+    return pl.Series(name, values, nan_to_null=True)
+
+
+def frame_of(columns: Iterable[pl.Series]) -> pl.DataFrame:
+    # From a list, polars would rename the column "" that holds R's row names.
+    return pl.DataFrame({column.name: column for column in columns})
+
+
+def _match(column: pl.Series, firsts: pl.Series, grouping: Grouping, span: slice) -> bool:
+    return firsts.gather(grouping.codes[span]).eq_missing(column[span]).all()
+
+
+def _hashed_key(column: pl.Series) -> Grouping:
+    """Codes from 64-bit hashes, each row then compared with its family's first."""
+    for seed in count():
+        grouping = integer_key(column.hash(seed).to_numpy())
+        firsts = column.gather(np.maximum(grouping.first_rows, 0))
+        if firsts.dtype == pl.String:
+            firsts = firsts + ""  # A compact copy: a gather points all over the column's text.
+        spans = [
+            slice(row, row + CHECKED_AT_ONCE) for row in range(0, len(column), CHECKED_AT_ONCE)
+        ]
+        check = partial(_match, column, firsts, grouping)
+        if all(ahead(check, spans) if len(spans) > 1 else map(check, spans)):
+            break
+    return grouping
+
+
+class PolarsTable(Table):
+    frame: pl.DataFrame
+
+    @property
+    def columns(self) -> list[Any]:
+        return self.frame.columns
+
+    def numbers(self, name: str) -> Floats:
+        column = self.frame.get_column(name)
+        if column.dtype == pl.Object:
+            return parse_cells(name, column.to_list())
+        if column.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Decimal):
+            text = column.cast(pl.String)
+            column = text.cast(pl.Float64, strict=False)
+            if column.null_count() > text.null_count():
+                stripped = text.str.strip_chars()
+                column = stripped.cast(pl.Float64, strict=False)
+                if not stripped.filter(column.is_null()).is_in(MISSING_TEXT).all():
+                    return parse_cells(name, text.to_list())
+        elif not (column.dtype.is_numeric() or column.dtype == pl.Null):
+            raise not_numeric(name, column.dtype)
+        if column.dtype != pl.Float64:
+            column = column.cast(pl.Float64)
+        return np.ascontiguousarray(column.to_numpy())
+
+    def flags(self, name: str) -> Bools | None:
+        column = self.frame.get_column(name)
+        return column.fill_null(False).to_numpy() if column.dtype == pl.Boolean else None
+
+    def labels(self, name: str) -> tuple[Ints, Self]:
+        column, rows = self.frame.get_column(name), np.arange(self.rows)
+        if column.dtype == pl.Array:
+            column = column.arr.to_list()
+        if column.dtype == pl.List:
+            lengths = column.list.len().fill_null(0)
+            column = column.filter(lengths > 0).to_frame().explode(name).to_series()
+            rows = np.repeat(rows, lengths.to_numpy())
+            column = column.head(len(rows))
+        return rows[column.is_not_null().to_numpy()], type(self)(column.drop_nulls().to_frame())
+
+    def key(self, name: str) -> Grouping:
+        column = self.frame.get_column(name)
+        if column.dtype == pl.Object:
+            raise FDRError(f"Column {name!r} holds Python objects, which cannot be keys.")
+        if column.dtype == pl.Null:
+            return integer_key(np.zeros(self.rows, np.uint8))
+        physical = column.to_physical()
+        if not physical.dtype.is_integer() or "128" in str(physical.dtype):
+            return _hashed_key(physical)
+        if not physical.null_count():
+            return integer_key(physical.to_numpy())
+        grouping = integer_key(physical.fill_null(0).to_numpy())
+        return with_null_family(grouping, physical.is_null().to_numpy())
+
+    def pick(self, names: list[str], rows: Ints) -> Self:
+        return type(self)(frame_of(self.frame.get_column(name).gather(rows) for name in names))
+
+    def cells(self) -> list[tuple[Any, ...]]:
+        return self.frame.rows()
+
+    def keep(self, mask: Bools) -> Self:
+        return type(self)(self.frame.filter(pl.Series(mask)))
+
+    def stack(self, others: Sequence[Self]) -> Self:
+        frames = [self.frame, *(other.frame for other in others)]
+        return type(self)(pl.concat(frames, rechunk=True))
+
+    def beside(self, other: Self) -> Self:
+        return type(self)(frame_of([*self.frame, *other.frame]))
+
+    def attach(self, columns: Columns) -> Any:
+        new = [to_series(name, values) for name, values in columns.items()]
+        if not self.frame.width:
+            return pl.DataFrame(new)
+        if columns.keys().isdisjoint(self.frame.columns):
+            return self.frame.hstack(new)
+        return self.frame.with_columns(new)
+
+
+class PolarsSeries(PolarsTable):
+    is_series = True
+
+    @classmethod
+    def of(cls, series: pl.Series) -> Self:
+        return cls(series.to_frame(series.name or "p"))
+
+    def extend(self, step: Step[Columns]) -> Any:
+        return PolarsTable(pl.DataFrame()).attach(step.compute(self))

@@ -1,0 +1,86 @@
+"""polars LazyFrames."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, reduce
+from typing import Any, TypeVar
+
+import polars as pl
+
+from fdr_frames._core.errors import BadValuesError
+from fdr_frames._engines.base import Columns, Report, Step, Stream, Table
+from fdr_frames._engines.polars import PolarsSeries, PolarsTable
+
+T = TypeVar("T")
+BATCH_ROWS = 1_000_000
+
+
+def new_columns(step: Step[Columns], frame: pl.DataFrame) -> pl.DataFrame:
+    new: pl.DataFrame = PolarsSeries(frame).extend(step)
+    return new
+
+
+class PolarsLazy(Stream):
+    table: type[PolarsTable] = PolarsTable  # What reads a batch.
+
+    def __init__(self, frame: pl.LazyFrame) -> None:
+        self.frame = frame
+
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.frame.collect_schema())
+
+    @property
+    def columns(self) -> list[Any]:
+        return self._empty.columns
+
+    def _columns(self, names: list[str]) -> list[pl.Expr]:
+        # By position, since polars reads a name such as "^p.*$" as a pattern.
+        return [pl.nth(self.columns.index(name)) for name in names]
+
+    def extend(self, step: Step[Columns]) -> Any:
+        schema = new_columns(step, self._empty).schema
+        # Only a step that treats each row alone lets later filters and slices move before it.
+        alone = step.scope == "rows" and step.survey is None
+
+        def compute(packed: pl.Series) -> pl.Series:
+            try:
+                columns = dict(zip(step.reads, packed.struct.unnest(), strict=True))
+                return new_columns(step, pl.DataFrame(columns)).to_struct()
+            except BadValuesError as error:
+                raise (error.in_batch() if alone else error) from None
+
+        packed = "fdr" + "_" * max(map(len, [*self.columns, *schema]))  # Longer than any name.
+        inputs = (column.alias(str(i)) for i, column in enumerate(self._columns(step.reads)))
+        results = pl.struct(inputs).map_batches(compute, pl.Struct(schema), is_elementwise=alone)
+        fields = [pl.col(packed).struct[index] for index in range(len(schema))]
+        return self.frame.with_columns(results.alias(packed)).with_columns(fields).drop(packed)
+
+    def tabulate(self, step: Step[Report]) -> Any:
+        return self.frame.select(self._columns(step.reads)).map_batches(
+            lambda frame: PolarsTable(frame).tabulate(step),
+            schema=PolarsTable(self._empty).tabulate(step).schema,
+            predicate_pushdown=False,
+            projection_pushdown=False,
+            slice_pushdown=False,
+            streamable=False,
+        )
+
+    def load(self, names: list[str]) -> Table:
+        return PolarsTable(self.frame.select(self._columns(names)).collect())
+
+    def batches(self, names: list[str] | None) -> Iterator[pl.DataFrame]:
+        frame = self.frame if names is None else self.frame.select(self._columns(names))
+        yield from frame.collect_batches(chunk_size=BATCH_ROWS, engine="streaming")
+
+    def fold(
+        self, names: list[str] | None, visit: Callable[[Table], T], merge: Callable[[T, T], T]
+    ) -> T:
+        results = (visit(self.table(batch)) for batch in self.batches(names))
+        return reduce(merge, results, visit(self.table(self._empty)))
+
+    def produce(self, make: Callable[[], Table], like: Callable[[Table], Any]) -> Any:
+        if pl.__version__.startswith("1."):
+            # There a deferred source hides our errors in its own, and can starve one thread.
+            return make().frame.lazy()
+        # Queries inside a `map_batches` would wait forever for the thread that it blocks.
+        return pl.defer(lambda: make().frame, schema=like(PolarsTable(self._empty)).schema)

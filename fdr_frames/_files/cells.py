@@ -1,0 +1,127 @@
+"""What the text in a column means."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from fdr_frames._core.checking.numbers import MISSING_TEXT
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.errors import BadCells, BadValuesError
+from fdr_frames._core.types import Floats
+from fdr_frames._engines.polars import PolarsTable
+
+DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
+MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}(%s\d{3})+$"
+PLAINLY_MEASURED = r"^-\d+\.\d|\.\d{4}|\d[eE]-\d"  # No code is written like these.
+BOOLEANS = {
+    "TRUE": True,
+    "True": True,
+    "true": True,
+    "FALSE": False,
+    "False": False,
+    "false": False,
+}
+PROBE_ROWS = 100
+
+
+def with_decimal_points(text: pl.Series, trusted: bool = False) -> pl.Series:
+    """Decimal commas made points, where the column or (if `trusted`) the file shows them so."""
+    text = text.str.replace_all("−", "-", literal=True)
+    commas = text.str.contains(DECIMAL_COMMA).fill_null(False)
+    if not commas.any():
+        return text
+    shown = (commas & ~text.str.contains(MAYBE_THOUSANDS % ",")).any()
+    doubtful = text.str.contains(MAYBE_THOUSANDS % r"\.") if shown or trusted else commas
+    if doubtful.any():
+        rows = doubtful.arg_true()
+        hint = "Write the numbers with a decimal point and no thousands separator."
+        fault = "whose mark may be a decimal or a thousands separator"
+        raise BadValuesError(BadCells(text.name, fault, len(rows), rows[0], text[rows[0]], hint))
+    return text.str.replace(",", ".", literal=True).zip_with(commas, text)
+
+
+class TextTable(PolarsTable):
+    """A table from a file, which keeps its cells as written and parses them when asked."""
+
+    def numbers(self, name: str) -> Floats:
+        column = self.frame.get_column(name)
+        if column.dtype == pl.String:
+            plain = _cast(column, pl.Float64)
+            column = with_decimal_points(column) if plain is None else plain
+        return PolarsTable(column.to_frame()).numbers(name)
+
+
+def has_decimal_commas(frame: pl.DataFrame, separator: str) -> bool:
+    """Whether the file writes them. Without semicolons, 1,2 may be a list, but 0,25 is not."""
+    telling = r"^-?(0,\d\d+|\d+,\d+[eE]-\d+)$|^-\d+,\d\d?$"
+    if separator == ";":
+        telling += r"|^-?\d+,(\d\d?|\d{4,})$|^-?0,\d+$"
+    spread = frame.gather_every(frame.height // (100 * PROBE_ROWS) + 1)
+    return any(c.str.contains(telling).any() for c in spread if c.dtype == pl.String)
+
+
+def _cast(text: pl.Series, kind: type[pl.DataType]) -> pl.Series | None:
+    """The numbers, if every cell is one or marks a missing value."""
+    parts = over_rows(lambda span: text[span].cast(kind, strict=False), len(text))
+    numbers = pl.concat(parts)
+    if numbers.null_count() == text.null_count():
+        return numbers
+    return numbers if text.filter(numbers.is_null()).is_in(MISSING_TEXT).all() else None
+
+
+def _are_names(text: pl.Series, numbers: pl.Series) -> bool:
+    """Whether cells that parse are identifiers all the same: 007, +44, 1E5, or 20 digits."""
+    if text[:PROBE_ROWS].str.contains(PLAINLY_MEASURED).any():
+        text = text[:PROBE_ROWS]
+    if str(text.min()) < "1" and text.filter(text < "1").str.contains(r"^\+\d+$|^-?0\d").any():
+        return True
+    if numbers.dtype == pl.Int64:
+        return False
+    fractional = (
+        part.str.contains(r"[.,]|[eE][-+]|[iI]nf").any() for part in (text[:PROBE_ROWS], text)
+    )
+    return not any(fractional) and text.str.contains(r"[eE]\d|\d{19}").any()
+
+
+def _as_numbers(text: pl.Series, decimal_comma: bool, kinds: Sequence[Any]) -> pl.Series | None:
+    if decimal_comma:
+        points = text.filter(text.str.contains(".", literal=True))
+        if len(points) and points.str.contains(MAYBE_THOUSANDS % r"\.").all():
+            return None
+        try:
+            text = with_decimal_points(text, trusted=True)
+        except BadValuesError:
+            return None
+    for kind in kinds:
+        if (numbers := _cast(text, kind)) is not None:
+            return numbers
+    if text.str.contains("−", literal=True).any():
+        return _as_numbers(text.str.replace_all("−", "-", literal=True), False, kinds)
+    return None
+
+
+def inferred(column: pl.Series, decimal_comma: bool) -> pl.Series:
+    """Numbers or booleans, if every cell that is not missing plainly is one; else the text."""
+    if column.dtype != pl.String:
+        return column
+    present = (part.filter(~part.is_in(MISSING_TEXT)) for part in (column[:PROBE_ROWS], column))
+    probe = next((part[:PROBE_ROWS] for part in present if len(part)), None)
+    if probe is None:
+        return column
+    if probe[0] in BOOLEANS and column.is_in([*BOOLEANS, *MISSING_TEXT]).all():
+        return column.replace_strict(BOOLEANS, default=None, return_dtype=pl.Boolean)
+    kinds = [pl.Int64, pl.Float64]
+    # The first cells spare most columns a full attempt that must fail.
+    first = _as_numbers(probe, False, kinds)
+    if first is None and not (decimal_comma and probe.str.contains(r"^[-−+]?[\d,.]").all()):
+        return column
+    whole = first is not None and first.dtype == pl.Int64
+    numbers = _as_numbers(column, decimal_comma, kinds if whole else kinds[1:])
+    if numbers is None or _are_names(column, numbers):
+        return column
+    return (
+        numbers.fill_nan(None)
+        if numbers.dtype == pl.Float64 and numbers.is_nan().any()
+        else numbers
+    )

@@ -1,0 +1,196 @@
+"""Finding the separator and the header from the first lines of a table."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from fdr_frames._core.checking.numbers import MISSING_TEXT
+from fdr_frames._files.source import Source
+from fdr_frames._verbs.request import is_p_name
+
+MOST_COLUMNS = 100_000
+SAMPLE_ROWS, MOST_TITLES = 150, 50
+SPACES, NO_SEPARATOR = " ", "\x1f"
+SEPARATORS = ("\t", ";", ",", "|", SPACES)  # In order of preference.
+NUMBER = re.compile(r"[<>]?\s*[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
+WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+
+
+@dataclass(frozen=True)
+class Row:
+    first_line: int  # From 0.
+    next_line: int
+    cells: list[str]
+    commented: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    names: list[str]
+    header: Row
+    written_names: dict[str, str]  # Where the file's own header differs, as "#CHROM" does.
+    unnamed: list[str]
+
+
+def _split(lines: Sequence[str], start: int, separator: str) -> Row:
+    line = lines[start]
+    commented = line.startswith("#") and not line.startswith("#N/A")
+    if commented:
+        line = line[1:].lstrip(" ")
+    if separator == SPACES:
+        words = [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
+        return Row(start, start + 1, words, commented)
+    if '"' not in line:
+        return Row(start, start + 1, [c.strip() for c in line.split(separator)], commented)
+    # A quoted cell may go on over a few lines.
+    following = [line, *lines[start + 1 : start + 20]]
+    reader = csv.reader(
+        (f"{text}\n" for text in following), delimiter=separator, skipinitialspace=True
+    )
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return Row(start, start + 1, [c.strip(' "') for c in line.split(separator)], commented)
+    return Row(start, start + reader.line_num, [cell.strip() for cell in cells], commented)
+
+
+def _sample(lines: Sequence[str], separator: str) -> list[Row]:
+    rows: list[Row] = []
+    start = counted = 0
+    while start < len(lines) and counted < SAMPLE_ROWS:
+        if lines[start].startswith("##") or not lines[start].strip():
+            start += 1
+            continue
+        row = _split(lines, start, separator)
+        start = row.next_line
+        if any(row.cells):
+            # Of a run of comments, only the last can be the header.
+            if row.commented and rows and rows[-1].commented and not counted:
+                rows.pop()
+            rows.append(row)
+            counted += not row.commented
+    return rows
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(NUMBER.fullmatch(cell) or (cell and cell in MISSING_TEXT) for cell in row.cells)
+
+
+def _body(rows: list[Row], header: int) -> list[list[str]]:
+    """The rows below the header that have the usual width. The header's own wins a tie."""
+    below = [row.cells for row in rows[header + 1 :] if not row.commented]
+    widths = Counter(map(len, below))
+    own = len(rows[header].cells)
+    usual = max(widths, key=lambda width: (widths[width], width == own), default=own)
+    return [cells for cells in below if len(cells) == usual]
+
+
+def _fitted(header: list[str], body: list[list[str]]) -> list[str] | None:
+    """The header at the body's width, if only empty cells or R's row names set them apart."""
+    width = len(body[0]) if body else len(header)
+    if len(header) >= width:
+        return None if any(header[width:]) else header[:width]
+    if not any(any(cells[len(header) :]) for cells in body):
+        return header + [""] * (width - len(header))
+    row_names = {cells[0] for cells in body}
+    return ["", *header] if len(header) == width - 1 and len(row_names) == len(body) else None
+
+
+def _best_header(rows: list[Row], wanted: Sequence[str]) -> tuple[tuple[bool, ...], int] | None:
+    """The likeliest header, with a score. No row of numbers is ever skipped as a title."""
+    best: tuple[tuple[bool, ...], int] | None = None
+    for index, row in enumerate(islice(rows, MOST_TITLES)):
+        body = _body(rows, index)
+        names = _fitted(row.cells, body)
+        filled = sum(map(bool, row.cells))
+        is_known = any(is_p_name(cell) or cell in wanted for cell in row.cells)
+        fits = names is not None and len(row.cells) > 1 and (is_known or 2 * filled >= len(names))
+        fits = fits and (filled > 1 or is_known)
+        is_data = fits and _has_numbers(row)
+        if is_data and best is not None and best[0][1]:
+            break
+        if fits or (is_known and filled > 1):
+            exact = len(row.cells) == len(names or ())
+            score = (is_known and fits, fits, is_known, not is_data, exact, not row.commented)
+            if best is None or score > best[0]:
+                best = score, index
+        if is_data and not row.commented:
+            break
+    return best
+
+
+def _named(
+    source: Source, separator: str, rows: list[Row], header: int, wanted: Sequence[str]
+) -> Layout:
+    row = rows[header]
+    cells = _fitted(row.cells, _body(rows, header)) or row.cells
+    if len(cells) > MOST_COLUMNS:
+        raise source.error(f"it has {len(cells):,} columns, and the limit is {MOST_COLUMNS:,}.")
+    if all(NUMBER.fullmatch(cell) for cell in cells[len(cells) > 1 :]) and cells[-1] not in wanted:
+        raise source.error(
+            f"line {row.first_line + 1} holds numbers, so there is no header. Add one."
+        )
+    names: dict[str, None] = {}
+    unnamed, taken = [], set(cells)
+    for position, cell in enumerate(cells, 1):
+        name = cell
+        if cell and cell in names and (is_p_name(cell) or cell in wanted):
+            raise source.error(
+                f"the header in line {row.first_line + 1} has two columns {cell!r}. Rename one."
+            )
+        if cell in names or (not cell and position > 1):
+            name = f"{cell or 'column'}_{position}"
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            if cell:
+                source.tell(f"a second column {cell!r} is read as {name!r}.")
+        names[name] = None
+        unnamed += [] if cell else [name]
+    first = next(iter(names))
+    if row.commented and not first and "#" not in names:
+        return Layout(separator, ["#", *list(names)[1:]], row, {}, unnamed[1:])
+    skipped = [other.first_line + 1 for other in rows[:header] if not other.commented]
+    if skipped:
+        source.tell(f"the header is line {row.first_line + 1}, and the text above it is skipped.")
+    return Layout(
+        separator, list(names), row, {first: f"#{first}"} if row.commented else {}, unnamed
+    )
+
+
+def _choose(source: Source, samples: dict[str, list[Row]], wanted: Sequence[str]) -> Layout:
+    """`samples` has the first rows under each separator, and under none."""
+    whole_lines = samples[NO_SEPARATOR]
+    if not whole_lines:
+        raise source.error("it is empty.")
+    found = {separator: _best_header(rows, wanted) for separator, rows in samples.items()}
+    scored = {separator: best for separator, best in found.items() if best is not None}
+    # Between separators the order of preference outranks the score's finer points.
+    separator = max(scored, key=lambda each: scored[each][0][:4], default=NO_SEPARATOR)
+    if not (scored and scored[separator][0][0]):
+        for index, row in enumerate(whole_lines[:MOST_TITLES]):
+            if len(row.cells) == 1 and (is_p_name(row.cells[0]) or row.cells[0] in wanted):
+                return _named(source, NO_SEPARATOR, whole_lines, index, wanted)
+            if _has_numbers(row):
+                break
+    if not scored:
+        first = next((i for i, row in enumerate(whole_lines) if not row.commented), 0)
+        return _named(source, NO_SEPARATOR, whole_lines, first, wanted)
+    return _named(source, separator, samples[separator], scored[separator][1], wanted)
+
+
+def text_layout(source: Source, lines: Sequence[str], wanted: Sequence[str]) -> Layout:
+    """`wanted` are column names that the caller expects, which mark the header as p-values do."""
+    head = "".join(islice((line for line in lines if not line.startswith("#")), SAMPLE_ROWS))
+    head = head or "".join(lines[-SAMPLE_ROWS:])
+    present = [separator for separator in SEPARATORS if separator in head]
+    return _choose(source, {s: _sample(lines, s) for s in (*present, NO_SEPARATOR)}, wanted)
+
+
+def grid_layout(source: Source, grid: Sequence[list[str]], wanted: Sequence[str]) -> Layout:
+    rows = (Row(i, i + 1, cells) for i, cells in enumerate(grid) if any(cells))
+    return _choose(source, {NO_SEPARATOR: list(islice(rows, SAMPLE_ROWS))}, wanted)

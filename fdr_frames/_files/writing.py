@@ -1,0 +1,112 @@
+"""Writing a table whole or not at all."""
+
+import gzip
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+import polars as pl
+
+from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.errors import FDRError
+
+FORMATS = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".txt": "tsv",
+    ".tab": "tsv",
+    ".csv.gz": "csv.gz",
+    ".tsv.gz": "tsv.gz",
+    ".txt.gz": "tsv.gz",
+    ".parquet": "parquet",
+    ".pq": "parquet",
+    ".arrow": "arrow",
+    ".feather": "arrow",
+    ".ipc": "arrow",
+}
+BINARY = ("parquet", "arrow")
+ROWS_AT_ONCE = 50_000
+
+
+def format_of(path: str) -> str:
+    for ending, name in FORMATS.items():
+        if path.lower().endswith(ending):
+            return name
+    raise FDRError(f"Cannot tell the format of {path}. End it in one of {', '.join(FORMATS)}.")
+
+
+def check_writable(path: str) -> None:
+    """Fail before the work, not after it."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path):
+        raise FDRError(f"Cannot write {path}: it is a folder.")
+    if not os.path.exists(path) and not os.path.isdir(folder):
+        raise FDRError(f"Cannot write {path}: its folder does not exist.")
+
+
+@contextmanager
+def replacing(path: str) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is complete."""
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
+    draft = os.path.join(folder, f".{name[:100]}.{secrets.token_hex(4)}.part")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe.
+            with open(path, "wb") as stream:
+                yield stream
+            return
+        with open(draft, "xb") as file:
+            if overwrites := os.path.exists(target):
+                shutil.copymode(target, draft)
+            yield file
+            if overwrites:  # So that a power cut cannot lose the old file and the new one.
+                file.flush()
+                os.fsync(file.fileno())
+        os.replace(draft, target)
+    except BrokenPipeError:
+        raise
+    except (OSError, pl.exceptions.PolarsError) as error:
+        reason = getattr(error, "strerror", None) or str(error).splitlines()[0]
+        raise FDRError(f"Cannot write {path}: {reason}. No file was changed.") from None
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def separator_of(kind: str) -> str:
+    return "," if kind.startswith("csv") else "\t"
+
+
+def as_text(frame: pl.DataFrame, separator: str, header: bool) -> bytes:
+    # Not straight into the file: Python should raise a full disk or a closed pipe as what it is.
+    buffer = io.BytesIO()
+    frame.write_csv(buffer, separator=separator, include_header=header)
+    return buffer.getvalue()
+
+
+def write_text(pieces: Iterable[bytes | memoryview], file: IO[bytes], kind: str) -> None:
+    if kind.endswith(".gz"):
+        with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0) as zipped:
+            zipped.writelines(pieces)
+    else:
+        file.writelines(pieces)
+
+
+def write_table(frame: pl.DataFrame, file: IO[bytes], kind: str) -> None:
+    if kind == "parquet":
+        frame.write_parquet(file)
+    elif kind == "arrow":
+        frame.write_ipc(file, compat_level=pl.CompatLevel.oldest())
+    else:
+        for name, dtype in frame.schema.items():
+            if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Object):
+                raise FDRError(f"Text cannot hold {name!r}, a {dtype}. Write Parquet or Arrow.")
+        pieces = ahead(
+            lambda row: as_text(frame.slice(row, ROWS_AT_ONCE), separator_of(kind), header=not row),
+            range(0, max(1, frame.height), ROWS_AT_ONCE),
+        )
+        write_text(pieces, file, kind)

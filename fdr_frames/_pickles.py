@@ -1,0 +1,33 @@
+"""The module names that pickles hold, which must outlast any move of the code."""
+
+import sys
+from collections.abc import Iterable
+from types import ModuleType
+
+import fdr_frames
+
+# Pickles of version 1 name these modules. Unpickling imports the package before it looks for them.
+FORMER_HOMES = {
+    "core": [],
+    "core.errors": ["FDRError", "FDRWarning"],
+    "procedures": [],
+    "procedures.adjust": ["Adjust"],
+    "procedures.bh": ["BH"],
+    "procedures.hierarchical": ["Hierarchical"],
+    "procedures.katsevich_ramdas": ["KatsevichRamdas"],
+    "procedures.local_fdr": ["LocalFDR"],
+    "procedures.mfdp": ["MFDP"],
+    "procedures.simes": ["Simes"],
+    "procedures.sl": ["SL"],
+}
+
+
+def keep_pickles_readable(public: Iterable[str]) -> None:
+    """File each public class under the package itself, and keep the former names alive."""
+    for name in public:
+        if isinstance(value := getattr(fdr_frames, name), type):
+            value.__module__ = fdr_frames.__name__
+    for home, names in FORMER_HOMES.items():
+        module = ModuleType(f"{fdr_frames.__name__}.{home}")
+        vars(module).update({name: getattr(fdr_frames, name) for name in names}, __path__=[])
+        sys.modules[module.__name__] = module

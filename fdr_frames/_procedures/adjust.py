@@ -1,0 +1,130 @@
+"""The classical corrections."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import choice, count_or_column, fraction
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.types import Floats, Rows
+from fdr_frames._procedures.base import Outcome, Procedure, TailRule
+from fdr_frames._procedures.bh import plain_padj
+from fdr_frames._procedures.hommel import hommel
+
+ANY = "under any dependence"
+PRDS = "under independence or positive dependence (PRDS)"
+INDEPENDENT = "for independent p-values"
+ASSUMPTIONS = {
+    "BY": ANY,
+    "bonferroni": ANY,
+    "holm": ANY,
+    "hochberg": PRDS,
+    "hommel": PRDS,
+    "sidak": INDEPENDENT,
+    "holm-sidak": INDEPENDENT,
+}
+SMALL_HARMONICS = np.cumsum(np.append(0, 1 / np.arange(1, 256)))
+
+
+@per_family
+def _step_down(p: Rows, total: float, steps: float, sidak: float, padj: Rows) -> None:
+    """Bonferroni's or Šidák's correction, for one test fewer at each rank if `steps` is 1."""
+    largest = 0.0
+    for i in range(len(p)):
+        tests = total - steps * i
+        adjusted = -math.expm1(tests * math.log1p(-p[i])) if sidak else tests * p[i]
+        largest = max(largest, adjusted)
+        padj[i] = min(1.0, largest)
+
+
+@per_family
+def _hochberg(p: Rows, total: float, padj: Rows) -> None:
+    smallest = 1.0
+    for i in range(len(p) - 1, -1, -1):
+        smallest = min(smallest, (total - i) * p[i])
+        padj[i] = smallest
+
+
+def _harmonic(n: Floats) -> Floats:
+    """1 + 1/2 + … + 1/n. Past the table the series is exact to rounding."""
+    x = np.maximum(n, 1.0)
+    series = np.log(x) + np.euler_gamma + 1 / (2 * x) - 1 / (12 * x**2) + 1 / (120 * x**4)
+    small = SMALL_HARMONICS[np.minimum(n, len(SMALL_HARMONICS) - 1).astype(np.int64)]
+    return np.where(n < len(SMALL_HARMONICS), small, series)
+
+
+@dataclass(frozen=True, repr=False)
+class Adjust(Procedure):
+    """A classical correction, as in R's `p.adjust` and statsmodels' `multipletests`.
+
+    `BY` controls the FDR under any dependence. The others control the chance of any false
+    rejection: `bonferroni` and `holm` under any dependence, `hochberg` and `hommel` under
+    positive regression dependence, `sidak` and `holm-sidak` under independence. `n_tests` is the
+    size of a family that lists only its top hits; the others count as p = 1.
+
+    Outputs: `reject`, `padj`, under the method's name.
+
+    >>> fdr.Adjust("holm")([0.01, 0.04, 0.03])["padj"]
+    array([0.03, 0.06, 0.06])
+    """
+
+    method: str = "holm"
+    alpha: float = 0.05
+    n_tests: int | str | None = None
+
+    _outputs = ("reject", "padj")
+
+    def __post_init__(self) -> None:
+        if str(self.method).lower() in ("bh", "fdr", "fdr_bh"):
+            raise FDRError("Benjamini–Hochberg is `bh`, or fdr.BH, not a method of `adjust`.")
+        self._set(
+            method=choice("method", self.method, tuple(ASSUMPTIONS)),
+            alpha=fraction("alpha", self.alpha),
+            n_tests=count_or_column("n_tests", self.n_tests),
+        )
+
+    @property
+    def _prefix(self) -> str:
+        return self.method.lower().replace("-", "_")
+
+    @property
+    def _level(self) -> float:
+        return self.alpha
+
+    def _guarantee(self) -> str:
+        rate = "FDR" if self.method == "BY" else "FWER, the chance of any false rejection,"
+        return f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}"
+
+    def _run(self, sample: Sample) -> Outcome:
+        return self._tail_rule(sample).finish(sample)
+
+    @property
+    def _works_from_tail(self) -> bool:
+        return self.method != "hommel"
+
+    def _tail_rule(self, census: Census) -> TailRule:
+        total = np.maximum(census.total_tests(self.n_tests), 1.0)
+        steps, sidak = self.method not in ("bonferroni", "sidak"), "sidak" in self.method
+
+        def ceiling(rank: Floats) -> Floats:
+            if self.method == "BY":
+                return self.alpha * rank / (total * _harmonic(total))
+            level = -math.log1p(-self.alpha) if sidak else self.alpha
+            return level / np.maximum(1.0, total - steps * (rank - 1))
+
+        def finish(sample: Sample) -> Outcome:
+            if self.method == "BY":
+                return Outcome({"padj": plain_padj(sample, total * _harmonic(total))})
+            padj = sample.families.new_rows()
+            if self.method == "hommel":
+                hommel(sample.offsets, sample.p, total, padj)
+            elif self.method == "hochberg":
+                _hochberg(sample.offsets, sample.p, total, padj)
+            else:
+                _step_down(sample.offsets, sample.p, total, steps, sidak, padj)
+            return Outcome({"padj": padj})
+
+        return TailRule(ceiling, finish)

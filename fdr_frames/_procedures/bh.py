@@ -1,0 +1,152 @@
+"""The Benjamini–Hochberg step-up procedure."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import refuse_rows
+from fdr_frames._core.checking.parameters import count_or_column, fraction
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, count_rejections, step_up
+from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.types import Floats, Rows
+from fdr_frames._procedures.base import Outcome, Procedure, TailRule
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Estimator, Use
+from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+
+
+@per_family
+def _step_up_choosing_cap(p: Rows, alpha: float, at_zero: float, pi0_then_padj: Rows) -> float:
+    """Step up with a π̂0 for each threshold. Returns that of the largest rejected p-value."""
+    smallest, used = 1.0, np.nan
+    for rank in range(len(p), 0, -1):
+        pi0 = pi0_then_padj[rank - 1]
+        if pi0 < np.inf:
+            smallest = min(smallest, pi0 * len(p) * p[rank - 1] / rank)
+        if np.isnan(used) and smallest <= alpha * (1 + TIE):
+            used = pi0
+        pi0_then_padj[rank - 1] = smallest
+    return at_zero if np.isnan(used) else used
+
+
+@per_family
+def _divide_by_weights(p: Rows, pi0: float, weights_then_ratio: Rows) -> float:
+    """min(1, π0·p/w) for weights rescaled to mean 1. Returns the largest weight."""
+    heaviest = 0.0
+    for weight in weights_then_ratio:
+        heaviest = max(heaviest, weight)
+    # Whole numbers add up exactly, so the order of tied rows cannot change the sum.
+    coarse = fine = 0
+    for weight in weights_then_ratio:
+        scaled = weight / heaviest * 2.0**30 if weight > 0 else 0.0
+        coarse, fine = coarse + int(scaled), fine + int((scaled - int(scaled)) * 2.0**30)
+    total = (coarse + fine / 2.0**30) / 2.0**30
+    for i in range(len(p)):
+        weight = weights_then_ratio[i] / heaviest * (len(p) / total)
+        weights_then_ratio[i] = min(1.0, pi0 * p[i] / weight) if weight > 0 else 1.0
+    return heaviest
+
+
+def plain_padj(sample: Sample, null_count: Floats) -> Floats:
+    padj = sample.families.new_rows()
+    step_up(sample.offsets, sample.p, null_count, 1.0, 1.0, padj)
+    return padj
+
+
+@dataclass(frozen=True, repr=False)
+class BH(Procedure):
+    """Step-up control of the FDR, the mean share of false rejections, at `alpha`.
+
+    With `pi0=1` it holds under independence or positive regression dependence (Benjamini and
+    Hochberg 1995; Benjamini and Yekutieli 2001). An estimator from `fdr.pi0` gains power, under
+    its own assumptions. `n_tests` is the size of a family that lists only its top hits; the
+    others count as p = 1. `weights` names a column of weights chosen apart from the p-values.
+    Both need a fixed `pi0`, and they exclude each other.
+
+    Outputs: `reject`, `padj`, `pi0`.
+
+    >>> fdr.BH(0.05)([0.01, np.nan, 0.04])["padj"]
+    array([0.02,  nan, 0.04])
+    """
+
+    alpha: float = 0.05
+    pi0: Pi0 = 1.0
+    n_tests: int | str | None = None
+    weights: str | None = None
+
+    _outputs = ("reject", "padj", "pi0")
+
+    def __post_init__(self) -> None:
+        self._set(
+            alpha=fraction("alpha", self.alpha),
+            pi0=checked_pi0(self.pi0),
+            n_tests=count_or_column("n_tests", self.n_tests),
+        )
+        if not isinstance(self.weights, str | None):
+            raise FDRError(
+                "`weights` names a column. With arrays, pass them in the call: BH()(p, weights=w)."
+            )
+        if self.weights is not None and self.n_tests is not None:
+            raise FDRError("`weights` and `n_tests` cannot be combined: some weights are unknown.")
+        if isinstance(self.pi0, Estimator) and (self.weights, self.n_tests) != (None, None):
+            raise FDRError("`weights` and `n_tests` need a fixed `pi0`, not an estimator.")
+
+    @property
+    def _level(self) -> float:
+        return self.alpha
+
+    def _guarantee(self) -> str:
+        fixed = ", for weights chosen apart from the p-values" if self.weights else ""
+        return as_estimator(self.pi0)._guarantee("bh", self.alpha) + fixed
+
+    def _run(self, sample: Sample) -> Outcome:
+        def rejections(level: float) -> Floats:
+            return count_rejections(sample.offsets, plain_padj(sample, sample.m), level)
+
+        estimate = as_estimator(self.pi0)._estimate(sample, Use("bh", self.alpha, rejections))
+        if self.weights is not None:
+            return self._run_weighted(sample, self.weights, estimate.pi0)
+        if (padj := estimate.by_threshold) is not None:
+            pi0 = _step_up_choosing_cap(sample.offsets, sample.p, self.alpha, estimate.pi0, padj)
+            return Outcome({"padj": padj}, {"pi0": pi0}, pi0 * sample.m)
+        return self._rule(sample, estimate).finish(sample)
+
+    def _run_weighted(self, sample: Sample, column: str, pi0: Floats) -> Outcome:
+        weights = sample.others[column]
+        unsound = ~np.isnan(sample.values) & ~((weights >= 0) & (weights < np.inf))
+        hint = "Weights must be finite, not missing and not negative."
+        refuse_rows(column, unsound, weights, "that cannot be a weight", hint)
+        ratios = sample.families.to_sorted(weights)
+        heaviest = _divide_by_weights(sample.offsets, sample.p, pi0, ratios)
+        sample.refuse(heaviest == 0, "Every weight is 0 in {where}.")
+        by_ratio = sample.families.resort(ratios)
+        padj = by_ratio.new_rows()
+        step_up(by_ratio.offsets, by_ratio.p, sample.m, 1.0, 1.0, padj)
+        return Outcome({"padj": by_ratio.to_rows(padj)}, {"pi0": pi0})
+
+    def _rule(self, census: Census, estimate: Estimate) -> TailRule:
+        total = census.total_tests(self.n_tests)
+        null_count = estimate.pi0 * total
+        # Unlisted tests sit at p = 1, where the estimated FDR is π̂0.
+        most = 1.0 if self.n_tests is None else np.where(total > census.m, estimate.pi0, 1.0)
+
+        def ceiling(rank: Floats) -> Floats:
+            line = self.alpha * rank / np.maximum(null_count, 1e-300)
+            return np.where(most <= self.alpha * (1 + TIE), 1.0, line)
+
+        def finish(sample: Sample) -> Outcome:
+            padj, scaled = sample.families.new_rows(), null_count * estimate.padj_scale
+            step_up(sample.offsets, sample.p, scaled, estimate.cap, most, padj)
+            return Outcome({"padj": padj}, {"pi0": estimate.pi0}, null_count)
+
+        return TailRule(ceiling, finish)
+
+    @property
+    def _works_from_tail(self) -> bool:
+        return self.weights is None and isinstance(as_estimator(self.pi0), CountingEstimator)
+
+    def _tail_rule(self, census: Census) -> TailRule:
+        estimator = cast(CountingEstimator, as_estimator(self.pi0))
+        return self._rule(census, estimator._estimate(census, Use("bh", self.alpha)))

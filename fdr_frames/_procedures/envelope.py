@@ -1,0 +1,93 @@
+"""Bounds on the false positives that hold at all thresholds at once."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import PerFamily, Rows
+from fdr_frames._procedures.base import Outcome, Procedure
+
+
+class Staircase(NamedTuple):
+    """B(t) = max(0, ⌊(t + shift)/step + nudge⌋) for t in [low, high]. Every envelope is one."""
+
+    step: PerFamily
+    shift: PerFamily = 0.0
+    nudge: float = WHOLE  # Keeps rounding from moving B off a whole number.
+    low: float = 0.0
+    high: float = 1.0
+    improve: bool = False
+
+    def outcome(self, sample: Sample) -> Outcome:
+        # The kernel has read each p-value before it writes that row.
+        padj = sample.p if sample.is_last_use else sample.families.new_rows()
+        false_max = sample.families.new_rows()
+        _under_envelope(sample.offsets, sample.p, *self, padj, false_max)
+        return Outcome({"padj": padj, "false_max": false_max})
+
+
+@per_family
+def _under_envelope(
+    p: Rows,
+    step: float,
+    shift: float,
+    nudge: float,
+    low: float,
+    high: float,
+    improve: float,
+    padj: Rows,
+    false_max: Rows,
+) -> None:
+    inside = count_up_to(p, high + TIE)
+    start, true_min = 0, 0.0
+    while start < inside:
+        threshold, rejected = max(p[start], low), start + 1
+        while rejected < inside and p[rejected] <= threshold:
+            rejected += 1
+        bound = max(0.0, np.floor((threshold + shift) / step + nudge)) if step > 0 else np.inf
+        true_min = max(true_min if improve else 0.0, rejected - bound)
+        for i in range(start, rejected):
+            false_max[i] = rejected - true_min
+            padj[i] = false_max[i] / rejected
+        start = rejected
+    for i in range(inside - 2, -1, -1):
+        padj[i] = min(padj[i], padj[i + 1])
+    for i in range(inside, len(p)):
+        padj[i], false_max[i] = 1.0, np.nan
+
+
+@dataclass(frozen=True, repr=False)
+class Envelope(Procedure):
+    gamma: float = 0.05
+
+    _outputs = ("reject", "padj", "false_max")
+
+    @abstractmethod
+    def _staircase(self, sample: Sample) -> Staircase: ...
+
+    def _check_bounds_subsets(self) -> None:
+        """Raise if the envelope says nothing about subsets."""
+
+    @property
+    def _level(self) -> float:
+        return self.gamma
+
+    def _run(self, sample: Sample) -> Outcome:
+        return self._staircase(sample).outcome(sample)
+
+
+@dataclass(frozen=True, repr=False)
+class ConfidenceEnvelope(Envelope):
+    confidence: float = 0.95
+
+    def __post_init__(self) -> None:
+        self._set(
+            gamma=fraction("gamma", self.gamma, "[)"),
+            confidence=fraction("confidence", self.confidence),
+        )

@@ -1,0 +1,47 @@
+"""The envelope of Katsevich and Ramdas."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.kernels import TIE
+from fdr_frames._core.sample import Sample
+from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
+
+LEAST_PROVEN = 0.69
+UNPROVEN = "The Katsevich–Ramdas bound in {where} is proven only for a confidence of 0.69 or more."
+
+
+@dataclass(frozen=True, repr=False)
+class KatsevichRamdas(ConfidenceEnvelope):
+    """With probability `confidence`, the share of false rejections is at most `gamma`.
+
+    This holds for all γ and all subsets at once, for independent p-values and a confidence of at
+    least 0.69 (Katsevich and Ramdas 2020). It beats `Simes` on large sets of weak signals.
+    Outputs as `MFDP`, under `kr_`.
+
+    >>> fdr.KatsevichRamdas(0.1)([0.0] * 30 + [0.9])["reject"].sum().item()
+    30
+    """
+
+    @property
+    def _prefix(self) -> str:
+        return "kr"
+
+    @property
+    def _is_proven(self) -> bool:
+        return self.confidence >= LEAST_PROVEN - TIE
+
+    def _guarantee(self) -> str:
+        claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"
+        if self._is_proven:
+            return f"{claim}, for independent p-values"
+        return f"Aims at {claim}, but nothing is proven below a confidence of {LEAST_PROVEN}"
+
+    def _staircase(self, sample: Sample) -> Staircase:
+        if not self._is_proven:
+            sample.flag(sample.m > 0, UNPROVEN)
+        surprise = -math.log1p(-self.confidence)
+        one_test = 1 / np.maximum(sample.m, 1.0)
+        return Staircase(one_test * math.log1p(surprise) / surprise, one_test)

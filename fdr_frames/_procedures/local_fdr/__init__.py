@@ -1,0 +1,143 @@
+"""Local false discovery rates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import choice, whole
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import count_above
+from fdr_frames._core.sample import FILTERED, FILTERED_FROM, Sample
+from fdr_frames._core.types import Floats
+from fdr_frames._procedures.base import Outcome, Procedure
+from fdr_frames._procedures.local_fdr.from_z import density_ratio
+from fdr_frames._procedures.local_fdr.kernel_density import kernel_lfdr
+from fdr_frames._procedures.local_fdr.lindsey import MOST_DF
+from fdr_frames._procedures.local_fdr.nulls import Null, checked_distribution, describe
+from fdr_frames._procedures.sl import grenander_lfdr
+from fdr_frames.pi0 import Storey, TwoStage
+from fdr_frames.pi0._base import Use
+from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+
+ON_P, ON_Z = ("grenander", "kernel"), ("lindsey", "npmle")
+
+
+def _outcome(sample: Sample, lfdr: Floats, pi0: Floats) -> Outcome:
+    """A family with no fit has no π̂0 either."""
+    if len(lfdr):
+        pi0 = np.where(np.isnan(lfdr[sample.offsets[1:] - 1]), np.nan, pi0)
+    return Outcome({"lfdr": lfdr}, {"pi0": pi0})
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LocalFDR(Procedure):
+    """The estimated chance that each hypothesis is null: min(1, π̂0·f0/f̂).
+
+    It is an estimate, with no finite-sample guarantee, and it rejects nothing (Xiang, Soloff and
+    Fithian 2025, arXiv:2502.16005). `density` is `grenander` (the default for p-values) or
+    `kernel`; or, for z-values only, `lindsey` (their default, with `basis` `polynomial` or
+    `spline` and `df` degrees of freedom) or `npmle`. Given z, the first two read its two-sided
+    p-values.
+
+    `null` is `theoretical`, `empirical` (Efron's normal fit to the centre) or a frozen scipy
+    distribution. `pi0=None` is Storey's estimate, or the empirical null's own. A family too
+    small or too tied to fit gets nulls and a warning. Outputs: `lfdr`, `pi0`.
+
+    >>> z = np.random.default_rng(1).normal(np.repeat([0, 3], [9000, 1000]))
+    >>> lfdr = fdr.LocalFDR()(z=z)["lfdr"]
+    >>> bool(lfdr[z > 4].max() < 0.01 and np.median(lfdr[z < 1]) > 0.95)
+    True
+    """
+
+    density: str | None = None
+    pi0: Pi0 | None = None
+    null: Any = "theoretical"
+    basis: str = "polynomial"
+    df: int = 7
+
+    _outputs = ("lfdr", "pi0")
+    _takes_z = True
+
+    def __post_init__(self) -> None:
+        self._set(
+            density=None if self.density is None else choice("density", self.density, ON_P + ON_Z),
+            pi0=None if self.pi0 is None else checked_pi0(self.pi0),
+            null=choice("null", self.null, ("theoretical", "empirical"))
+            if isinstance(self.null, str)
+            else checked_distribution(self.null),
+            basis=choice("basis", self.basis, ("polynomial", "spline")),
+            df=whole("df", self.df),
+        )
+        if self.df > MOST_DF:
+            raise FDRError(f"`df` must be at most {MOST_DF}, not {self.df}.")
+        if isinstance(self.pi0, TwoStage):
+            raise FDRError("TwoStage counts a first pass's rejections, so it needs BH or SL.")
+        given = not isinstance(self.null, str)
+        if given and self.density == "npmle" and not np.isfinite(self.null.std()):
+            raise FDRError("The `npmle` density needs a null with a finite standard deviation.")
+
+    # A scipy distribution compares by identity, so equality goes by what is shown.
+    def _show(self, value: Any) -> str:
+        return describe(value) if hasattr(value, "logpdf") else repr(value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LocalFDR) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    @property
+    def _level(self) -> float:
+        return np.nan
+
+    def _guarantee(self) -> str:
+        return "An estimate: nothing is proven"
+
+    def _column_name(self, output: str, name: str | None) -> str:
+        prefix = "lfdr" if name is None else name
+        return prefix if output == "lfdr" else f"{prefix}_{output}"
+
+    def _check_input(self, is_z: bool, grouped: bool) -> None:
+        if not is_z and self.density in ON_Z:
+            raise FDRError(f"The {self.density} density is fitted to z-values: pass them as `z=`.")
+        if not is_z and self.null != "theoretical":
+            raise FDRError("A `null` other than the theoretical needs z-values: pass them as `z=`.")
+
+    def _null_share(self, sample: Sample) -> Floats:
+        estimator = Storey() if self.pi0 is None else as_estimator(self.pi0)
+        return estimator._estimate(sample, Use()).pi0
+
+    def _from_p(self, sample: Sample, pi0: Floats) -> Floats:
+        if self.density == "kernel":
+            return kernel_lfdr(sample, pi0)
+        return grenander_lfdr(sample, pi0 * sample.m)
+
+    def _run(self, sample: Sample) -> Outcome:
+        if sample.is_z:
+            return self._run_on_z(sample)
+        pi0 = self._null_share(sample)
+        return _outcome(sample, self._from_p(sample, pi0), pi0)
+
+    def _run_on_z(self, sample: Sample) -> Outcome:
+        z = sample.families.to_sorted(sample.values)
+        count = len(sample.m)
+        family = sample.families.repeat(np.arange(count)) if count != 1 else np.zeros(1, np.int64)
+        null = Null.of(self.null, sample, z)
+        fitted = ~np.isnan(null.centre)
+        lower, upper = (count_above(sample.offsets, z, end) for end in null.quartiles())
+        sample.flag(fitted & (sample.m >= FILTERED_FROM) & (lower == upper), FILTERED)
+
+        pi0 = null.pi0 if self.pi0 is None else None
+        if isinstance(self.pi0, float):
+            pi0 = np.full(count, self.pi0)
+        if pi0 is None or self.density in ON_P:
+            two_sided = sample.resorted(np.minimum(1.0, 2 * null.nearer_tail(z, family)))
+            pi0 = self._null_share(two_sided) if pi0 is None else pi0
+        if self.density in ON_P:
+            lfdr = two_sided.families.to_rows(self._from_p(two_sided, pi0))
+        else:
+            density = self.density or "lindsey"
+            ratio = density_ratio(sample, z, family, null, density, self.basis, self.df)
+            lfdr = np.minimum(1.0, pi0[family] * ratio)
+        return _outcome(sample, lfdr, pi0)

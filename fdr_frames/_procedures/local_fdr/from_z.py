@@ -1,0 +1,58 @@
+"""Local fdr from a density fitted to z-values."""
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.fitting import DIVERGED, FITTED, TOO_FEW
+from fdr_frames._core.kernels import count_up_to
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Array, Floats, Rows
+from fdr_frames._procedures.local_fdr import lindsey, npmle
+from fdr_frames._procedures.local_fdr.nulls import Null
+
+NO_FIT = (
+    "The z-values in {where} are too few or too tied to fit a density. The lfdr there is left "
+    "missing."
+)
+NO_CONVERGENCE = "The density fit did not converge in {where}. The lfdr there is left missing."
+
+
+@per_family
+def _count_as_extreme(z: Rows, low: float, high: float, counts: Rows) -> None:
+    """For each z outside (low, high], how many lie at least as far out on its side."""
+    for i in range(count_up_to(z, low)):
+        counts[i] = count_up_to(z, z[i])
+    first = count_up_to(z, high)
+    for i in range(first, len(z)):
+        counts[i] = counts[i - 1] if i > first and z[i] == z[i - 1] else len(z) - i
+
+
+def density_ratio(
+    sample: Sample, z: Floats, family: Array, null: Null, density: str, basis: str, df: int
+) -> Floats:
+    """f0/f̂ at each sorted z; NaN in a family with no fit.
+
+    Beyond the fitted range the ratio of tail areas stands in: it is tiny under a normal null,
+    and stays sound under a heavy-tailed one.
+    """
+    reach = (lindsey.REACH if density == "lindsey" else npmle.REACH) * null.scale
+    low, high = null.centre - reach, null.centre + reach
+    log_density = np.full(len(z), np.nan)
+    if density == "lindsey":
+        design = lindsey.design_matrix(basis, df)
+        status = lindsey.lindsey(sample.offsets, z, low, high, design, log_density, row_cost=20)
+    else:
+        sigma = null.deviation()
+        status = npmle.npmle(sample.offsets, z, low, high, sigma, log_density, row_cost=200)
+    sample.flag((status == TOO_FEW) & ~np.isnan(low), NO_FIT)
+    sample.flag(status == DIVERGED, NO_CONVERGENCE)
+    fitted = status == FITTED
+
+    ratio: Floats = np.exp(np.minimum(null.log_density(z, family) - log_density, 700))
+    far = np.flatnonzero(np.isnan(log_density) & fitted[family])
+    if len(far):
+        counts = sample.families.new_rows()
+        _count_as_extreme(sample.offsets, z, low, high, counts)
+        owners = np.broadcast_to(family, len(z))[far]
+        ratio[far] = sample.m[owners] * null.nearer_tail(z[far], owners) / counts[far]
+    return ratio

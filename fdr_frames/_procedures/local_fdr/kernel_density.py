@@ -1,0 +1,82 @@
+"""Local fdr from a Gaussian kernel on the probit scale, as in R's qvalue."""
+
+import math
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.kernels import quantile
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Rows, Shared
+
+CLUMPED = (
+    "The p-values in {where} are too few or too tied to fit a kernel density. The lfdr there is "
+    "left missing."
+)
+CLIP = 1e-8
+NODES_PER_BANDWIDTH = 64
+BELL = np.exp(-0.5 * (np.arange(7 * NODES_PER_BANDWIDTH) / NODES_PER_BANDWIDTH) ** 2)
+
+
+@helper
+def _bandwidth(x: Floats) -> float:
+    m, mean, squares = len(x), 0.0, 0.0
+    for value in x:
+        mean += value / m
+    for value in x:
+        squares += (value - mean) ** 2
+    deviation = math.sqrt(squares / (m - 1)) if x[0] < x[-1] else 1.0
+    spread = (quantile(x, 0.75) - quantile(x, 0.25)) / 1.34
+    return float(max(1e-12, 1.35 * (min(deviation, spread) if spread > 0 else deviation) / m**0.2))
+
+
+@per_family
+def _kernel_lfdr(x: Rows, pi0: float, bell: Shared, lfdr: Rows) -> None:
+    """Each value is shared between two nodes of a fine grid, and only used nodes are kept."""
+    m, bandwidth = len(x), _bandwidth(x)
+    step = bandwidth / NODES_PER_BANDWIDTH
+    room = int(min(2.0 * m, (x[-1] - x[0]) / step + 3))
+    nodes, mass, smooth = np.empty(room, np.int64), np.zeros(room), np.zeros(room)
+    used = 0
+    for value in x:
+        position = (value - x[0]) / step
+        node = int(position)
+        for wanted in (node, node + 1):
+            if used == 0 or nodes[used - 1] < wanted:
+                nodes[used] = wanted
+                used += 1
+        mass[used - 2] += node + 1 - position
+        mass[used - 1] += position - node
+    for i in range(used):
+        smooth[i] += mass[i]
+        for j in range(i + 1, used):
+            if nodes[j] - nodes[i] >= len(bell):
+                break
+            smooth[i] += mass[j] * bell[nodes[j] - nodes[i]]
+            smooth[j] += mass[i] * bell[nodes[j] - nodes[i]]
+    at, largest = 0, 0.0
+    for i in range(m):
+        position = (x[i] - x[0]) / step
+        while nodes[at] < int(position):
+            at += 1
+        density = smooth[at] + (position - nodes[at]) * (smooth[at + 1] - smooth[at])
+        largest = max(largest, pi0 * m * bandwidth * math.exp(-0.5 * x[i] ** 2) / density)
+        lfdr[i] = min(1.0, largest)
+
+
+def kernel_lfdr(sample: Sample, pi0: Floats) -> Floats:
+    from scipy.special import ndtri
+
+    x = ndtri(np.clip(sample.p, CLIP, 1 - CLIP))
+    lfdr = sample.families.new_rows()
+    _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr, row_cost=4)
+    if not len(lfdr):
+        return lfdr
+    # No falling density exceeds 1/p at p. Ten times that means the kernel sits on a clump, and
+    # would call even p = 1 a discovery.
+    last = sample.offsets[1:] - 1
+    clumped = (sample.m > 0) & (lfdr[last] < 0.1 * np.minimum(1.0, pi0 * sample.p[last]))
+    sample.flag(clumped, CLUMPED)
+    if clumped.any():
+        lfdr[sample.families.repeat(clumped)] = np.nan
+    return lfdr

@@ -1,0 +1,104 @@
+"""Control of the median of the false discovery proportion."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction, number, switch
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, just_below
+from fdr_frames._core.sample import Census
+from fdr_frames._core.types import Rows
+from fdr_frames._procedures.base import TailRule
+from fdr_frames._procedures.envelope import Envelope, Staircase
+
+SET_BY_ONES = (
+    "The median FDP envelope in {where} is set by {tally} p-values of exactly 1, so little or "
+    "nothing can be rejected. Fisher and permutation tests give these: `jitter` them, or start "
+    "`thresholds` above 0."
+)
+
+
+@per_family
+def _least_step(p: Rows, beyond: float, low: float, high: float, c: float) -> tuple[float, float]:
+    """κ, and the V̄ that sets it. `beyond` counts larger p-values that are not listed."""
+    least, setter = np.inf, 0.0
+    for i in range(len(p) - 1, -1, -1):
+        t = 1 - p[i]
+        if t > high + TIE:
+            break
+        mirrored = beyond + len(p) - i
+        step = ((low if t <= low + TIE else t) + c) / mirrored
+        if step < least or (step == least and p[i] == 1):
+            least, setter = step, mirrored
+    return least, setter
+
+
+@dataclass(frozen=True, repr=False)
+class MFDP(Envelope):
+    """With probability at least ½, the share of false rejections is at most `gamma`.
+
+    This holds for all γ at once, so γ may be chosen after looking. It is proven for nulls that
+    are jointly symmetric about ½: independent uniforms, or one-sided Gaussian tests under any
+    correlation (Hemerik, Solari and Goeman 2024, Biometrika). Unlike BH it often rejects
+    something when every hypothesis is null: about one time in five at γ = 0.05.
+
+    `thresholds` is the range of p-value cut-offs considered, `c` defaults to 1/(2m), and
+    `improve` takes an envelope that is never worse. Outputs: `reject`, `padj`, and `false_max`,
+    the bound on false positives up to this p-value, which is null above the thresholds.
+
+    >>> fdr.MFDP(0.05)([0.001, 0.002, 0.003, 0.4, 0.7])["reject"]
+    array([ True,  True,  True, False, False])
+    """
+
+    thresholds: tuple[float, float] = (0, 0.1)
+    c: float | None = None
+    improve: bool = False
+
+    def __post_init__(self) -> None:
+        given = list(self.thresholds) if isinstance(self.thresholds, Iterable) else []
+        ends = tuple(fraction("thresholds", end, "[]") for end in given)
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise FDRError(f"`thresholds` must be a pair (low, high), not {self.thresholds!r}.")
+        self._set(
+            gamma=fraction("gamma", self.gamma, "[)"),
+            thresholds=ends,
+            c=None if self.c is None else number("c", self.c, 0, np.inf, "[)"),
+            improve=switch("improve", self.improve),
+        )
+
+    def _guarantee(self) -> str:
+        return (
+            f"Median FDP ≤ {self.gamma:g}, for all γ at once, if the nulls are jointly symmetric "
+            "about ½ (independent uniform, or one-sided Gaussian); for dependent two-sided tests "
+            "it rests on simulation. It often rejects something when every hypothesis is null"
+        )
+
+    def _check_bounds_subsets(self) -> None:
+        if self.thresholds[1] >= 0.5:
+            raise FDRError("To bound subsets, MFDP's `thresholds` must end below 0.5.")
+
+    def _staircase(self, sample: Census) -> Staircase:
+        low, high = self.thresholds
+        c = 0.5 / np.maximum(sample.m, 1.0) if self.c is None else np.full(len(sample.m), self.c)
+        offsets, p, beyond = sample.upper_tail(low, high, c)
+        step, setter = _least_step(offsets, p, beyond, low, high, c)
+        if low == 0:
+            ones = sample.count_above(just_below(1.0))
+            sample.flag((ones > 0) & (setter == ones), SET_BY_ONES, ones)
+        step = np.where(np.isnan(step), np.inf, step)
+        return Staircase(step, c, low=low, high=high, improve=self.improve)
+
+    @property
+    def _works_from_tail(self) -> bool:
+        return True
+
+    def _tail_rule(self, census: Census) -> TailRule:
+        stairs = self._staircase(census)
+        return TailRule(
+            lambda rank: np.minimum(stairs.high + TIE, stairs.step * (self.gamma * rank + 1)),
+            stairs.outcome,
+            overshoot=1 / (1 - self.gamma) if self.improve else 1.0,
+        )

@@ -1,0 +1,54 @@
+"""The envelope from closed testing with Simes tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import WHOLE, count_up_to
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows
+from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
+
+
+@per_family
+def _largest_unrejected(p: Rows, delta: float) -> float:
+    """h: the most p-values, taken from the top, that the Simes test does not reject."""
+    m = len(p)
+    small = count_up_to(p, delta * (1 + 2 * WHOLE))  # Larger ones never reject.
+    low, high = 0, m
+    while low < high:
+        size = (low + high + 1) >> 1
+        rank = m - size + 1
+        while rank <= small and size * p[rank - 1] / delta - WHOLE > rank - (m - size):
+            rank += 1
+        if rank > small:
+            low = size
+        else:
+            high = size - 1
+    return low
+
+
+@dataclass(frozen=True, repr=False)
+class Simes(ConfidenceEnvelope):
+    """With probability `confidence`, the share of false rejections is at most `gamma`.
+
+    This holds for all γ and, through `bound`, all subsets at once, under independence or positive
+    regression dependence (Goeman, Meijer, Krebs and Solari 2019). Outputs as `MFDP`.
+
+    >>> fdr.Simes(0.1)([0.001, 0.002, 0.4, 0.9])["false_max"]
+    array([0., 0., 1., 2.])
+    """
+
+    def _guarantee(self) -> str:
+        return (
+            f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once, "
+            "under independence or positive dependence (PRDS)"
+        )
+
+    def _staircase(self, sample: Sample) -> Staircase:
+        delta = 1 - self.confidence
+        h = _largest_unrejected(sample.offsets, sample.p, delta)
+        # ⌈x⌉ − 1 is ⌊x⌋ just below x.
+        step = np.where(h > 0, delta / np.maximum(h, 1.0), np.inf)
+        return Staircase(step, nudge=-WHOLE, improve=True)

@@ -1,0 +1,88 @@
+"""The support line procedure."""
+
+from dataclasses import dataclass
+from typing import Self, cast
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction, number
+from fdr_frames._core.kernels import count_rejections, minorant_slopes
+from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames._procedures.base import Outcome, Procedure, TailRule
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Use
+from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+
+
+def grenander_lfdr(sample: Sample, null_count: Floats, cap: PerFamily = 1.0) -> Floats:
+    slopes = sample.families.new_rows()
+    minorant_slopes(sample.offsets, sample.p, null_count, cap, slopes)
+    return slopes
+
+
+@dataclass(frozen=True, repr=False)
+class SL(Procedure):
+    """The support line: the chance that the last rejection is false is at most `alpha`.
+
+    It rejects the k smallest p-values, for the k that maximises α·k/(π̂0·m) − p(k). The guarantee
+    needs independent p-values with uniform nulls; discrete nulls need `jitter` first (Xiang,
+    Soloff and Fithian 2025, arXiv:2502.16005; with an estimated `pi0`, Mostow and Xiang 2026,
+    arXiv:2603.26955).
+
+    Outputs: `reject`, `padj`, `lfdr` (the Grenander estimate) and `pi0`. Where the estimator
+    has a cap, `padj` and `lfdr` differ, and only `padj` decides.
+
+    >>> fdr.SL(0.2)([0.001, 0.002, 0.102, 0.9])["lfdr"]
+    array([0.004, 0.004, 0.4  , 1.   ])
+    """
+
+    alpha: float = 0.2
+    pi0: Pi0 = 1.0
+
+    _outputs = ("reject", "padj", "lfdr", "pi0")
+
+    def __post_init__(self) -> None:
+        self._set(alpha=fraction("alpha", self.alpha), pi0=checked_pi0(self.pi0))
+
+    @classmethod
+    def for_cost(cls, cost: float, pi0: Pi0 = 1.0) -> Self:
+        """The level at which a false rejection costs as much as `cost` missed ones.
+
+        >>> fdr.SL.for_cost(4)
+        SL(alpha=0.2, pi0=1.0)
+        """
+        return cls(1 / (1 + number("cost", cost, 0, np.inf)), pi0)
+
+    @property
+    def _level(self) -> float:
+        return self.alpha
+
+    def _guarantee(self) -> str:
+        return as_estimator(self.pi0)._guarantee("sl", self.alpha)
+
+    def _run(self, sample: Sample) -> Outcome:
+        def rejections(level: float) -> Floats:
+            return count_rejections(sample.offsets, grenander_lfdr(sample, sample.m), level)
+
+        estimate = as_estimator(self.pi0)._estimate(sample, Use("sl", self.alpha, rejections))
+        return self._rule(sample, estimate).finish(sample)
+
+    def _rule(self, census: Census, estimate: Estimate) -> TailRule:
+        null_count = estimate.pi0 * census.m
+
+        def finish(sample: Sample) -> Outcome:
+            padj = lfdr = grenander_lfdr(sample, null_count)
+            if estimate.padj_scale != 1 or np.any(np.less(estimate.cap, 1)):
+                padj = grenander_lfdr(sample, null_count * estimate.padj_scale, estimate.cap)
+            return Outcome({"padj": padj, "lfdr": lfdr}, {"pi0": estimate.pi0}, null_count)
+
+        # The cap is left out, because `lfdr` looks beyond it.
+        return TailRule(lambda rank: self.alpha * rank / np.maximum(null_count, 1e-300), finish)
+
+    @property
+    def _works_from_tail(self) -> bool:
+        return isinstance(as_estimator(self.pi0), CountingEstimator)
+
+    def _tail_rule(self, census: Census) -> TailRule:
+        estimator = cast(CountingEstimator, as_estimator(self.pi0))
+        return self._rule(census, estimator._estimate(census, Use("sl", self.alpha)))

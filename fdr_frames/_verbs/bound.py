@@ -1,0 +1,101 @@
+"""Bounds on the true discoveries in sets chosen after looking."""
+
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.keys import combine_keys
+from fdr_frames._procedures.envelope import Envelope
+from fdr_frames._verbs.request import Names, Request, existing
+
+
+@per_family
+def _true_min(false_max: Rows) -> float:
+    """The most by which a set's count up to a threshold exceeds the envelope there."""
+    most = 0.0
+    for i in range(len(false_max)):
+        if i + 1 - false_max[i] > most:  # Never so above the thresholds, where it is NaN.
+            most = i + 1 - false_max[i]
+    return most
+
+
+def _bounds(p: Floats, false_max: Floats, sets: Grouping, order: Ints | slice) -> dict[str, Any]:
+    members = Families(p, sets)
+    selected = members.sizes[order]
+    true_min = np.nan_to_num(_true_min(members.offsets, members.to_sorted(false_max))[order])
+    false = selected - true_min.astype(np.int64)
+    return {
+        "selected": selected,
+        "true_min": selected - false,
+        "false_max": false,
+        "fdp_max": false / np.maximum(selected, 1),
+    }
+
+
+def _memberships(table: Table, subset: str, grouping: Grouping) -> tuple[Ints, Grouping, Table]:
+    """For each row and label: the row, its set (a family and a label), and the label."""
+    rows, labels = table.labels(subset)
+    label_codes = labels.key(subset)
+    # A label that a list repeats still counts once.
+    once = np.sort(np.unique(rows * label_codes.count + label_codes.codes, return_index=True)[1])
+    rows = rows[once]
+    sets = combine_keys(
+        Grouping.of(grouping.row_codes[rows], grouping.count),
+        Grouping.of(label_codes.codes[once], label_codes.count),
+    )
+    return rows, sets, labels.pick([subset], once)
+
+
+def bound(frame: Any, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
+    """How many true discoveries a set holds at least, even one chosen after looking.
+
+    `envelope` is `Simes`, `KatsevichRamdas` or `MFDP`, and sets the confidence, which covers all
+    sets of a family at once (Hemerik, Solari and Goeman 2024, Theorem 4). `subset` is a boolean
+    column, for a row per family; or a column of labels or of lists of labels, for a row per
+    family and label. A null label is no set.
+
+    The columns are the keys, the label, `selected` (rows with a p-value), `true_min`,
+    `false_max` and `fdp_max`.
+
+    >>> volcano = leukemia.with_columns(large=pl.col("log_fc").abs() > 1)
+    >>> fdr.bound(volcano, fdr.Simes(), "large", by="contrast").columns
+    ['contrast', 'selected', 'true_min', 'false_max', 'fdp_max']
+    """
+    engine = engine_for(frame)
+    if not isinstance(envelope, Envelope):
+        raise FDRError(f"`bound` needs Simes, KatsevichRamdas or MFDP, not {envelope!r}.")
+    envelope._check_bounds_subsets()
+    request = Request.of(engine, p, by)
+    existing(engine, "subset", subset)
+
+    def compute(table: Table) -> Report:
+        found = {}
+        for sample in request.samples(table):
+            grouping = sample.families.grouping
+            found[sample.column] = sample.values, envelope._columns(sample)["false_max"]
+        order: Ints | slice = slice(None)
+        families, labels = None, None
+        if (flags := table.flags(subset)) is not None:
+            rows = np.flatnonzero(flags)
+            sets = Grouping.of(grouping.row_codes[rows], grouping.count)
+        else:
+            rows, sets, labels = _memberships(table, subset, grouping)
+            owners = grouping.row_codes[rows[sets.first_rows[sets.in_order]]].astype(np.int64)
+            by_family = np.argsort(grouping.first_rows[owners], kind="stable")
+            order, families = sets.in_order[by_family], owners[by_family]
+            labels = labels.pick([subset], sets.first_rows[order])
+        blocks = [
+            (column, _bounds(values[rows], false_max[rows], sets, order))
+            for column, (values, false_max) in found.items()
+        ]
+        return request.report(table, grouping, blocks, families, labels)
+
+    reads = list(dict.fromkeys([*request.reads, subset]))
+    return engine.tabulate(Step(reads, request.keys, compute))

@@ -1,0 +1,114 @@
+"""Conformal p-values."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import as_floats
+from fdr_frames._core.conformal import conformal_pvalues
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Array, Floats
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._verbs.request import Names, check_outputs, checked_name, existing, existing_list
+
+UNCALIBRATED = "There is no calibration score for {where}, so every p-value there is 1."
+
+# From a table and its families to the scores to test, the calibration scores and their families.
+Split = Callable[[Table, Grouping], tuple[Floats, Floats, Array]]
+
+
+def _from_column(score: str, column: str) -> Split:
+    def split(table: Table, grouping: Grouping) -> tuple[Floats, Floats, Array]:
+        flags, scores = table.flags(column), table.numbers(score)
+        if flags is None:
+            if table.rows:
+                raise FDRError(f"`calibration` names {column!r}, which must be a boolean column.")
+            flags = np.zeros(0, np.bool_)
+        return np.where(flags, np.nan, scores), scores[flags], grouping.row_codes[flags]
+
+    return split
+
+
+def _plain(key: Any) -> Any:
+    """One form for what pandas holds as 1.0 or a Timestamp, and polars as 1 or a datetime."""
+    if isinstance(key, np.generic):
+        key = key.item()
+    if isinstance(key, float) and key.is_integer():
+        return int(key)
+    return key.isoformat() if hasattr(key, "isoformat") else key
+
+
+def _family_keys(table: Table, keys: list[str], grouping: Grouping) -> dict[str, int]:
+    """Each family's code, under a spelling of its keys that all engines share."""
+    if not keys:
+        return {"": 0}
+    cells = table.pick(keys, grouping.first_rows[grouping.in_order]).cells()
+    spelled = (repr([_plain(key) for key in row]) for row in cells)
+    return dict(zip(spelled, grouping.in_order.tolist(), strict=True))
+
+
+def _from_frame(score: str, keys: list[str], frame: Any) -> Split:
+    engine = engine_for(frame)
+    names = [existing(engine, "calibration", name) for name in dict.fromkeys([score, *keys])]
+    held = engine.load(names)
+    scores, held_grouping = held.numbers(score), held.grouping(keys)
+    held_codes = _family_keys(held, keys, held_grouping)
+
+    def split(table: Table, grouping: Grouping) -> tuple[Floats, Floats, Array]:
+        matches = np.full(held_grouping.count, -1)
+        for key, code in _family_keys(table, keys, grouping).items():
+            if key in held_codes:
+                matches[held_codes[key]] = code
+        owners = matches[held_grouping.row_codes]
+        return table.numbers(score), scores[owners >= 0], owners[owners >= 0]
+
+    return split
+
+
+def _from_array(score: str, array: Any) -> Split:
+    scores = as_floats("calibration", array)
+    if np.isnan(scores).all():
+        raise FDRError("`calibration` holds no scores.")
+    return lambda table, _: (table.numbers(score), scores, np.zeros(len(scores), np.int64))
+
+
+def conformal(
+    frame: Any, score: str, calibration: Any, *, by: Names = None, name: str = "pvalue"
+) -> Any:
+    """The frame with conformal p-values: (1 + #{calibration scores ≥ score})/(n + 1).
+
+    A larger score is more unusual. `calibration` holds scores of known nulls. It is an array,
+    which serves every family; a frame with the score column and the keys of `by`; or a boolean
+    column, whose rows then get null. Missing calibration scores are left out.
+
+    >>> frame = pl.DataFrame({"score": [9.0, 2.0]})
+    >>> fdr.conformal(frame, "score", [1.0, 2.0, 3.0])["pvalue"].to_list()
+    [0.25, 0.75]
+    """
+    engine = engine_for(frame)
+    keys = existing_list(engine, "by", by)
+    reads = [existing(engine, "score", score), *keys]
+    if in_column := isinstance(calibration, str):
+        reads.append(existing(engine, "calibration", calibration))
+        split = _from_column(score, calibration)
+    elif hasattr(type(calibration), "columns"):
+        split = _from_frame(score, keys, calibration)
+    else:
+        split, keys = _from_array(score, calibration), []
+    check_outputs(engine, [checked_name(name)], reads)
+
+    def compute(table: Table) -> Columns:
+        grouping = table.grouping(keys)
+        scores, held, owners = split(table, grouping)
+        codes = grouping.row_codes
+        p, sizes = conformal_pvalues(scores, codes, held, owners, grouping.count)
+        tested = np.bincount(codes[~np.isnan(scores)], minlength=grouping.count) > 0
+        with table.notes(keys, grouping) as notes:
+            notes.flag(score, tested & (sizes == 0), UNCALIBRATED)
+        return {name: p}
+
+    reads = list(dict.fromkeys(reads))
+    return engine.extend(Step(reads, keys, compute, "families" if keys or in_column else "rows"))

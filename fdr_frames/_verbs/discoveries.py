@@ -1,0 +1,91 @@
+"""The rejected rows alone."""
+
+from collections.abc import Callable
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.inputs import make_sample
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Columns, Step, Stream, Table
+from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._verbs.annotate import annotation
+from fdr_frames._verbs.request import Names, Request
+from fdr_frames._verbs.streaming.census import StreamCensus
+from fdr_frames._verbs.streaming.lower_tail import cut_offs
+
+
+def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
+    """The rows that any of the `decisions` columns rejects, with the columns attached."""
+    mask = np.logical_or.reduce([columns[name] for name in decisions])
+    kept = table.keep(mask)
+    return type(table)(kept.attach({name: values[mask] for name, values in columns.items()}))
+
+
+def _from_stream(
+    stream: Stream, procedure: Procedure, request: Request, step: Step[Columns], name: str | None
+) -> Table:
+    census = StreamCensus(stream, request)
+    directory, names = census.directory, request.outputs(census.column, procedure, name)
+    if not census.m.any():
+        (nothing, *_) = stream.fold(None, lambda b: [b.keep(np.zeros(b.rows, np.bool_))], add)
+        return _rejected(nothing, step.compute(nothing), [names["reject"]])
+    with census.notes:
+        procedure._flag_filtered(census)
+        rule = procedure._tail_rule(census)
+        cuts = cut_offs(stream, directory, rule, census.m)
+
+    def under_cuts(batch: Table) -> list[Table]:
+        p = directory.pvalues(batch)
+        wanted = p <= cuts.max()
+        wanted[wanted] = p[wanted] <= cuts[directory.locate(batch, wanted)]
+        return [batch.keep(wanted)]
+
+    first, *rest = stream.fold(None, under_cuts, add)
+    tail = first.stack(rest)
+    grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
+    sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
+    outputs = procedure._columns(sample, rule.finish(sample))
+    return _rejected(tail, {names[o]: values for o, values in outputs.items()}, [names["reject"]])
+
+
+def streamed(
+    stream: Stream, procedure: Procedure, request: Request, name: str | None
+) -> Callable[[], Table]:
+    """Check the call now, and return the function that makes the passes."""
+    step = annotation(stream, procedure, request, name)
+    if not procedure._works_from_tail:
+        raise FDRError(
+            f"{procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
+            "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "
+            "and on a Dask frame with `by` it holds a few families at a time."
+        )
+    if len(request.tested) > 1:
+        raise FDRError("Streamed `discoveries` tests one column. Call it once for each.")
+    return lambda: _from_stream(stream, procedure, request, step, name)
+
+
+def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
+    """The rejected rows alone, with the values that `annotate` would give them.
+
+    A polars LazyFrame or a Dask frame is read in a few passes and never held. That works for one
+    column, with `BH` and `SL` (a fixed `pi0` or Storey's, no `weights`), `MFDP`, and `Adjust`
+    apart from Hommel. The passes run when a LazyFrame is collected; with Dask or polars 1, at
+    once. A frame in memory takes any procedure; with a list `p`, it keeps the rows that any
+    column rejects.
+
+    >>> fdr.discoveries(leukemia.lazy(), fdr.BH(0.05), by="contrast").collect().height
+    3607
+    """
+    engine = engine_for(frame)
+    procedure = checked_procedure(procedure, must_reject="discoveries")
+    request = Request.of(engine, p, by, procedure._named_columns().items())
+    step = annotation(engine, procedure, request, None)
+    if not isinstance(engine, Stream):
+        table = engine.load(request.reads)
+        decisions = [request.outputs(c, procedure, None)["reject"] for c in request.tested]
+        return _rejected(table, step.compute(table), decisions).frame
+    return engine.produce(streamed(engine, procedure, request, None), lambda no: no.extend(step))

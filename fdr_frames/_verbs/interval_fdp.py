@@ -1,0 +1,51 @@
+"""The estimated share of nulls in intervals of p-values."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction
+from fdr_frames._core.errors import FDRError
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._verbs.request import Names, Request
+from fdr_frames.pi0._base import Use
+from fdr_frames.pi0._names import Pi0, as_estimator
+
+
+def interval_fdp(
+    frame: Any, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Names = None
+) -> Any:
+    """min(1, π̂0·m·(upper − lower)/tests) for each family and interval (lower, upper].
+
+    It shows how much worse the outer part of a rejection set is (Xiang, Soloff and Fithian
+    2025). An interval from 0 includes 0, and an empty one has a null `fdp`. The columns are the
+    keys, `lower`, `upper`, `tests` and `fdp`.
+
+    >>> frame = pl.DataFrame({"p": [0.01, 0.02, 0.15, 0.9]})
+    >>> fdr.interval_fdp(frame, [0, 0.1, 0.2], pi0=1)["fdp"].to_list()
+    [0.2, 0.4]
+    """
+    engine, estimator = engine_for(frame), as_estimator(pi0)
+    given = list(edges) if isinstance(edges, Iterable) else []
+    points = [fraction("edges", edge, "[]") for edge in given]
+    if len(points) < 2 or any(lower >= upper for lower, upper in pairwise(points)):
+        raise FDRError(f"`edges` must be two or more increasing numbers, not {edges!r}.")
+    request = Request.of(engine, p, by, estimator._named_columns().items())
+
+    def compute(table: Table) -> Report:
+        blocks = []
+        for sample in request.samples(table):
+            sample.flag_filtered()
+            null_count = estimator._estimate(sample, Use()).pi0 * sample.m
+            above = {t: np.nan_to_num(sample.count_above(t or -1.0)) for t in points}
+            for lower, upper in pairwise(points):
+                tests = (above[lower] - above[upper]).astype(np.int64)
+                fdp = np.minimum(1.0, null_count * (upper - lower) / np.where(tests, tests, np.nan))
+                line = {"lower": lower, "upper": upper, "tests": tests, "fdp": fdp}
+                blocks.append((sample.column, line))
+        return request.report(table, sample.families.grouping, blocks)
+
+    return engine.tabulate(Step(request.reads, request.keys, compute))

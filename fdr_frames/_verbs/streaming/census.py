@@ -1,0 +1,45 @@
+"""A `Census` that answers by passes over a stream."""
+
+import numpy as np
+
+from fdr_frames._core.sample import Census
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Floats, Ints, PerFamily
+from fdr_frames._engines.base import Stream, Table
+from fdr_frames._verbs.request import Request
+from fdr_frames._verbs.streaming.directory import COUNTED_ABOVE, Directory, first_pass
+from fdr_frames._verbs.streaming.histogram import add_counts
+from fdr_frames._verbs.streaming.upper_tail import Mirror, setting_values
+
+
+class StreamCensus(Census):
+    def __init__(self, stream: Stream, request: Request) -> None:
+        self._stream, self._others = stream, request.others
+        self._tally = first_pass(stream, request)
+        self.column = request.tested[0]
+        self.directory = Directory(self.column, request.keys, self._tally.keys)
+        self.m = self._tally.above[0].astype(np.float64)
+        each_alone = Grouping.of(np.arange(len(self.m)), len(self.m))
+        self.notes = self._tally.keys.notes(request.keys, each_alone)
+
+    def count_above(self, threshold: PerFamily) -> Floats:
+        if np.ndim(threshold) == 0 and float(threshold) in COUNTED_ABOVE:
+            return np.asarray(self._tally.above[COUNTED_ABOVE.index(float(threshold))], np.float64)
+        directory, thresholds = self.directory, np.full(len(self.m), threshold)
+
+        def visit(batch: Table) -> Ints:
+            p = directory.pvalues(batch)
+            wanted = p > thresholds.min()
+            families = directory.locate(batch, wanted)
+            above = families[p[wanted] > thresholds[families]]
+            return np.bincount(above, minlength=len(thresholds))
+
+        return self._stream.fold(directory.reads, visit, add_counts).astype(np.float64)
+
+    def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
+        p, mirrored = setting_values(self._stream, Mirror(self.directory, low, high, c))
+        return np.append(0, np.cumsum(mirrored > 0)), p[mirrored > 0], mirrored - 1
+
+    def _column_range(self, name: str) -> tuple[Floats, Floats]:
+        line = self._others.index(name)
+        return self._tally.lowest[line], self._tally.highest[line]

@@ -1,0 +1,107 @@
+"""The first pass: which families there are, and what can be counted straight away."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import checked_pvalues
+from fdr_frames._core.errors import BadCells, BadValuesError
+from fdr_frames._core.kernels import just_below
+from fdr_frames._core.sample import checked_counts, family_range
+from fdr_frames._core.types import Bools, Floats, Ints
+from fdr_frames._engines.base import Stream, Table
+from fdr_frames._verbs.request import Request
+
+# The first pass counts the p-values above these, which spares most calls a pass.
+COUNTED_ABOVE = (-1.0, 0.5, float(just_below(1.0)))
+
+
+@dataclass(frozen=True)
+class Directory:
+    """The families' keys, a row each. It is small, and travels to every batch."""
+
+    column: str
+    names: list[str]
+    keys: Table
+
+    @property
+    def reads(self) -> list[str]:
+        return list(dict.fromkeys([self.column, *self.names]))
+
+    def pvalues(self, batch: Table) -> Floats:
+        return np.minimum(batch.numbers(self.column), 1.0)
+
+    def locate(self, batch: Table, wanted: Bools) -> Ints:
+        """The family of each wanted row."""
+        rows = np.flatnonzero(wanted)
+        if not self.names or not len(rows):
+            return np.zeros(len(rows), np.int64)
+        joint = self.keys.stack([batch.pick(self.names, rows)]).grouping(self.names)
+        return joint.first_rows[joint.codes[self.keys.rows :]]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts over a run of batches. Columns run over the rows of `keys`."""
+
+    rows: int
+    keys: Table
+    above: Ints  # A row for each of COUNTED_ABOVE. These are 64-bit whatever the engine's are.
+    lowest: Floats  # A row for each column that a parameter names.
+    highest: Floats
+    bad: BadCells | None = None
+
+
+def _tally(request: Request, batch: Table) -> Tally:
+    grouping = batch.grouping(request.keys)
+    order, codes = grouping.in_order, grouping.row_codes
+    keys = batch.pick(request.keys, grouping.first_rows[order])
+    above = np.zeros((len(COUNTED_ABOVE), len(order)), np.int64)
+    lowest, highest = np.zeros((2, len(request.others), len(order)))
+    try:
+        p = checked_pvalues(request.tested[0], batch.numbers(request.tested[0]))
+        for line, threshold in enumerate(COUNTED_ABOVE):
+            if request.keys:
+                above[line] = np.bincount(codes[p > threshold], minlength=grouping.count)[order]
+            else:
+                above[line] = np.count_nonzero(p > threshold)
+        for line, name in enumerate(request.others):
+            low, high = family_range(checked_counts(name, batch.numbers(name), p == p), grouping)
+            lowest[line], highest[line] = low[order], high[order]
+    except BadValuesError as error:
+        # The pass goes on, so that the error can give the count in the whole table.
+        return Tally(batch.rows, keys, above, lowest, highest, error.found)
+    return Tally(batch.rows, keys, above, lowest, highest)
+
+
+def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
+    bad = first.bad or (second.bad and second.bad._replace(row=first.rows + second.bad.row))
+    if first.bad and second.bad and first.bad[:2] == second.bad[:2]:  # The same column and fault.
+        bad = first.bad._replace(cells=first.bad.cells + second.bad.cells)
+    keys, families, count = first.keys, np.zeros(2, np.int64), 1
+    if names:
+        both = first.keys.stack([second.keys])
+        grouping = both.grouping(names)
+        first_rows = grouping.first_rows[grouping.in_order]
+        keys, count = both.pick(names, first_rows), len(first_rows)
+        renumbered = np.zeros(grouping.count, np.int64)
+        renumbered[grouping.in_order] = np.arange(count)
+        families = renumbered[grouping.codes]
+    old, new = np.split(families, [first.above.shape[1]])
+    above = np.zeros((len(COUNTED_ABOVE), count), np.int64)
+    lowest, highest = np.full((2, len(first.lowest), count), np.nan)
+    for places, part in ((old, first), (new, second)):
+        above[:, places] += part.above
+        lowest[:, places] = np.fmin(lowest[:, places], part.lowest)
+        highest[:, places] = np.fmax(highest[:, places], part.highest)
+    return Tally(first.rows + second.rows, keys, above, lowest, highest, bad)
+
+
+def first_pass(stream: Stream, request: Request) -> Tally:
+    tally: Tally = stream.fold(
+        request.reads, partial(_tally, request), partial(_merge, request.keys)
+    )
+    if tally.bad is not None:
+        raise BadValuesError(tally.bad)
+    return tally

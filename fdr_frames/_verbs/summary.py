@@ -1,0 +1,90 @@
+"""A line for each family and procedure."""
+
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, count_up_to, height
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._verbs.annotate import lend_simes, simes_survey
+from fdr_frames._verbs.request import Names, Request
+
+
+@per_family
+def _describe(
+    p: Rows, padj: Rows, level: float, null_count: float
+) -> tuple[float, float, float, float]:
+    """The rejections, the largest rejected p-value, and the FDP of their two halves."""
+    rejections, threshold = 0, np.nan
+    for i in range(len(p)):
+        if padj[i] <= level * (1 + TIE):
+            rejections, threshold = rejections + 1, p[i]
+    inner = outer = np.nan
+    if rejections and not np.isnan(null_count):
+        middle = height(p, rejections // 2)
+        inside = count_up_to(p, middle)
+        if inside:
+            inner = min(1.0, null_count * middle / inside)
+        if rejections > inside:
+            outer = min(1.0, null_count * (threshold - middle) / (rejections - inside))
+    return float(rejections), threshold, inner, outer
+
+
+def _line(procedure: Procedure, sample: Sample, rows: Any) -> dict[str, Any]:
+    outcome = procedure._outcome(sample)
+    null_count = np.nan if outcome.null_count is None else outcome.null_count
+    rejections, threshold, inner, outer = _describe(
+        sample.offsets, sample.p, outcome.by_value["padj"], procedure._level, null_count
+    )
+    return {
+        "procedure": repr(procedure),
+        "level": procedure._level,
+        "tests": sample.families.sizes,
+        "missing": rows - sample.families.sizes,
+        "pi0": np.where(sample.m > 0, outcome.by_family.get("pi0", np.nan), np.nan),
+        "rejections": np.nan_to_num(rejections).astype(np.int64),
+        "threshold": threshold,
+        "fdp_inner": inner,
+        "fdp_outer": outer,
+        "guarantee": procedure._guarantee(),
+    }
+
+
+def summary(frame: Any, *procedures: Procedure, p: Names = None, by: Names = None) -> Any:
+    """A row for each family and procedure. The procedures share one sort.
+
+    The columns are the keys, `procedure`, `level`, `tests`, `missing`, `pi0`, `rejections`,
+    `threshold` (the largest rejected p-value), `fdp_inner` and `fdp_outer` (the estimated share
+    of false rejections in the better and the worse half of them), and `guarantee`, in words.
+    If `p` is a list, `p_column` follows the keys.
+
+    >>> fdr.summary(leukemia, fdr.SL(0.2), by="contrast")["rejections"].to_list()
+    [2950, 248, 474, 12]
+    """
+    engine = engine_for(frame)
+    if not procedures:
+        raise FDRError("`summary` needs at least one procedure, such as fdr.BH(0.05).")
+    checked = [checked_procedure(procedure, must_reject="summary") for procedure in procedures]
+    named = [pair for procedure in checked for pair in procedure._named_columns().items()]
+    request = Request.of(engine, p, by, named)
+    for procedure in checked:
+        procedure._check_input(is_z=False, grouped=bool(request.keys))
+
+    def compute(table: Table) -> Report:
+        blocks = []
+        for sample in request.samples(table):
+            lend_simes(table, sample)
+            grouping = sample.families.grouping
+            rows = grouping.row_counts()
+            blocks += [(sample.column, _line(procedure, sample, rows)) for procedure in checked]
+        return request.report(table, grouping, blocks)
+
+    return engine.tabulate(
+        Step(request.reads, request.keys, compute, survey=simes_survey(request, checked))
+    )

@@ -1,0 +1,122 @@
+"""New columns that are functions of a p-value."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import checked_pvalues, refuse_rows
+from fdr_frames._core.checking.parameters import fraction, whole
+from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Columns, Engine, Step, Table
+from fdr_frames._verbs.request import Names, Request, check_outputs, checked_name
+from fdr_frames.pi0._base import Use
+from fdr_frames.pi0._fixed import Fixed
+from fdr_frames.pi0._names import Pi0, as_estimator
+
+# Keeps the noise apart from whatever else the user drew with the same seed.
+JITTER_STREAM = 0x6A6974
+
+
+def _output_names(engine: Engine, request: Request, name: str) -> dict[str, str]:
+    names = {column: request.output(column, checked_name(name)) for column in request.tested}
+    check_outputs(engine, names.values(), request.reads)
+    return names
+
+
+def _row_by_row(
+    engine: Engine,
+    request: Request,
+    name: str,
+    convert: Callable[[Table, str, Floats], Floats],
+    survey: Callable[[Table], Any] | None = None,
+) -> Any:
+    names = _output_names(engine, request, name)
+
+    def compute(table: Table) -> Columns:
+        return {
+            output: convert(table, column, checked_pvalues(column, table.numbers(column)))
+            for column, output in names.items()
+        }
+
+    return engine.extend(Step(request.tested, [], compute, "rows", survey))
+
+
+def selected(frame: Any, p: Names = None, *, below: float, name: str = "pvalue_selected") -> Any:
+    """P-values that are valid given that only those under `below` were published.
+
+    They are p/`below` where p < `below`, and missing elsewhere.
+
+    >>> fdr.selected(pl.DataFrame({"p": [0.01, 0.3]}), below=0.02)["pvalue_selected"].to_list()
+    [0.5, None]
+    """
+    engine, cut = engine_for(frame), fraction("below", below, "(]")
+    request = Request.of(engine, p, None)
+    return _row_by_row(engine, request, name, lambda _, __, x: np.where(x < cut, x / cut, np.nan))
+
+
+def jitter(
+    frame: Any, p: Names = None, *, grid: int, seed: int, name: str = "pvalue_jittered"
+) -> Any:
+    """P-values on the grid 1/L, …, L/L, each spread evenly over (p − 1/L, p]. `grid` is L.
+
+    This makes permutation p-values exactly uniform under the null, as SL needs. The noise
+    depends only on `seed` and the row's position. A value off the grid is an error.
+
+    >>> frame = pl.DataFrame({"p": [0.25, 1.0]})
+    >>> (fdr.jitter(frame, grid=4, seed=1)["pvalue_jittered"] * 4).ceil().to_list()
+    [1.0, 4.0]
+    """
+    engine, cells, seed = engine_for(frame), whole("grid", grid), whole("seed", seed, least=0)
+
+    def convert(table: Table, column: str, values: Floats) -> Floats:
+        steps = np.rint(values * cells)
+        # Room for values that were printed to six digits or stored as float32.
+        off = (np.abs(values * cells - steps) > np.minimum(1e-5 * steps, 1e-2)) | (steps == 0)
+        hint = "With B permutations the grid is usually B + 1."
+        refuse_rows(column, off, values, f"off the grid 1/{cells}, …, {cells}/{cells}", hint)
+        bits = np.random.PCG64([seed, JITTER_STREAM])
+        if table.parts is not None:
+            bits.advance(sum(table.parts.surveys[: table.parts.number]))
+        return np.asarray((steps - np.random.Generator(bits).random(len(values))) / cells)
+
+    return _row_by_row(engine, Request.of(engine, p, None), name, convert, lambda table: table.rows)
+
+
+def sellke_bound(p: Floats, pi0: PerFamily) -> Floats:
+    share = np.minimum(pi0, 1.0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        evidence = -np.e * p * np.log(p) * share
+        inside = evidence / (evidence + (1 - share))
+    return np.where(p == 0, 0.0, np.where(p >= 1 / np.e, share, inside))
+
+
+def sellke(
+    frame: Any, p: Names = None, *, pi0: Pi0 = 0.5, by: Names = None, name: str = "sellke_lfdr"
+) -> Any:
+    """The Sellke–Bayarri–Berger lower bound on the local fdr of each p-value.
+
+    It holds for Beta(ξ, 1) non-nulls, and is π0 from p = 1/e up. `pi0` may be an estimator,
+    which is then applied in each family of `by` and clipped at 1.
+
+    >>> round(fdr.sellke(pl.DataFrame({"p": [0.05]}))["sellke_lfdr"][0], 3)
+    0.289
+    """
+    engine, estimator = engine_for(frame), as_estimator(pi0)
+    request = Request.of(engine, p, by, estimator._named_columns().items())
+    if isinstance(estimator, Fixed):
+        share = estimator.share
+        return _row_by_row(engine, request, name, lambda _, __, x: sellke_bound(x, share))
+    names = _output_names(engine, request, name)
+
+    def compute(table: Table) -> Columns:
+        columns = {}
+        for sample in request.samples(table):
+            sample.flag_filtered()
+            estimate = estimator._estimate(sample, Use()).pi0
+            shares = sample.families.grouping.spread(estimate, sample.values)
+            columns[names[sample.column]] = sellke_bound(sample.values, shares)
+        return columns
+
+    return engine.extend(Step(request.reads, request.keys, compute))

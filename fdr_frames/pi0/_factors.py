@@ -1,0 +1,133 @@
+"""The constants C and D that make the two minimum estimators conservative.
+
+Each is a maximum of Monte Carlo values over family sizes. Sizes are rounded to a fixed grid, in
+the direction that raises the constant, so that a few hundred values serve every family, and a
+family's constant never depends on which others are in the table.
+"""
+
+import bisect
+import csv
+import math
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from tqdm import tqdm
+
+from fdr_frames._core.kernels import WHOLE
+from fdr_frames._core.sample import Census
+from fdr_frames._core.types import Floats
+from fdr_frames.pi0._monte_carlo import Minimum, Node, simulate
+
+__all__ = ["Minimum", "Width", "factors"]
+
+# With this many p-values expected in the narrowest interval, a constant is within 1% of 1.
+SETTLED = 150_000
+LARGEST = 2**33
+
+
+@dataclass(frozen=True)
+class Width:
+    """ε: a fixed number, or min(0.5, m^(−rate))."""
+
+    fixed: float | None
+    rate: float
+
+    def at(self, m: Floats | float) -> Floats:
+        if self.fixed is not None:
+            return np.full(np.shape(m), self.fixed)
+        return np.asarray(np.minimum(0.5, np.maximum(m, 1.0) ** -self.rate))
+
+    def of(self, m: int) -> float:
+        # Rounded down to a short decimal, which keys the table alike on every platform.
+        return self.fixed or math.floor(min(0.5, m**-self.rate) * 1e6 + 1e-6) / 1e6
+
+
+@cache
+def _size_grid(width: Width) -> list[int]:
+    """Sizes so close that a constant, about 1 + 3/√(s·ε), moves by under 0.5% between them."""
+    sizes = [1]
+    while (size := sizes[-1]) < LARGEST:
+        growth = min(1.0, 0.0025 * math.sqrt(size * width.of(2 * size)))
+        sizes.append(size + max(1, int(size * growth)))
+    return sizes
+
+
+@cache
+def _ladder(ratio: float) -> list[int]:
+    sizes = [1]
+    while sizes[-1] < LARGEST:
+        sizes.append(max(sizes[-1] + 1, int(sizes[-1] * ratio)))
+    return sizes
+
+
+def _rounded_down(grid: list[int], size: int) -> int:
+    return grid[bisect.bisect_right(grid, size) - 1]
+
+
+def _rounded_up(grid: list[int], size: int) -> int:
+    return grid[min(bisect.bisect_left(grid, size), len(grid) - 1)]
+
+
+def nodes_for(minimum: Minimum, width: Width, floor: float, m: int, n: int) -> list[Node]:
+    """The simulations whose maximum is the constant. `n` is the calibration size, or 0."""
+    grid = _size_grid(width)
+    if not n:
+        # The constants fall as m grows, so a smaller m stands in for a huge one.
+        m = min(m, _settled_size(width, floor))
+    most = _rounded_up(grid, m)
+    eps = width.of(most)
+    least = _rounded_down(grid, max(1, math.ceil(floor * m - WHOLE)))
+    peak_end = math.ceil(2 * max(2 / eps, 3 + 2 * math.log(eps) / math.log1p(-eps)))
+    if not n:
+        most = min(most, max(least, peak_end))
+    sizes = {least, most}
+    # Around its smooth peak a constant moves by under 0.1% between these sizes.
+    sizes.update(_between(_ladder(1.08), least, min(most, peak_end)))
+    sizes.update(_between(_ladder(2.0), max(least, peak_end), most))
+    return [Node(minimum.letter, size, eps, n) for size in sorted(sizes)]
+
+
+def _between(grid: list[int], low: int, high: int) -> list[int]:
+    return grid[bisect.bisect_right(grid, low) : bisect.bisect_left(grid, high)]
+
+
+@cache
+def _settled_size(width: Width, floor: float) -> int:
+    return next((m for m in _size_grid(width) if floor * m * width.of(m) >= SETTLED), LARGEST)
+
+
+@cache
+def known_values() -> dict[Node, float]:
+    """The shipped table. Values simulated later in this process are added to it."""
+    text = files("fdr_frames.pi0").joinpath("_factors.csv").read_text(encoding="ascii")
+    return {
+        Node(row["letter"], int(row["size"]), float(row["eps"]), 0): float(row["value"])
+        for row in csv.DictReader(text.splitlines())
+    }
+
+
+def factors(
+    minimum: Minimum, width: Width, floor: float, census: Census, calibration: int | str | None
+) -> Floats:
+    """The constant for each family."""
+    m = np.maximum(census.m, 1.0)
+    n = np.zeros(len(m)) if calibration is None else census.constant(calibration)
+    grid = np.array(_size_grid(width))
+    # Families that round to the same sizes share a constant, so one of them stands for all.
+    sizes, size_codes = np.unique(m, return_inverse=True)
+    top = np.searchsorted(grid, sizes)
+    bottom = np.searchsorted(grid, np.ceil(floor * sizes - WHOLE), side="right")
+    cells = (top + bottom)[size_codes]
+    if calibration is not None:
+        cells = cells + 2 * len(grid) * np.unique(n, return_inverse=True)[1]
+    _, examples, cell_codes = np.unique(cells, return_index=True, return_inverse=True)
+    wanted = [nodes_for(minimum, width, floor, int(m[f]), int(n[f])) for f in examples]
+
+    known = known_values()
+    missing = sorted({node for nodes in wanted for node in nodes} - known.keys())
+    if missing:
+        for node in tqdm(missing, desc="Simulating π0 factors", delay=2, leave=False):
+            known[node] = simulate(minimum, node)
+    return np.array([max(known[node] for node in nodes) for nodes in wanted])[cell_codes]

@@ -1,0 +1,136 @@
+"""The interval-min-Storey estimator."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import count_or_column, fraction
+from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, count_up_to, distinct
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._factors import Minimum, Width, factors
+from fdr_frames.pi0._min_storey import ONE_EACH
+
+
+@helper
+def _sparsest(ends: Floats, ranks: Floats, kappa: float, eps: float, lowest: Floats) -> float:
+    """m·B(p, κ), given the distinct p-values and R at each. `lowest` gets m·B at those above κ.
+
+    Left ends are walked downward. The right ends far enough from one join a lower convex hull of
+    the points (b, #{p < b}), and the best of them is the tangent from (a, R(a)).
+    """
+    count = len(ends) - (ends[-1] == 1)  # Right end number `count` is 1.
+    first = count_up_to(ends[:count], kappa)
+    hull_x, hull_y = np.empty(count + 1), np.empty(count + 1)
+    size, waiting, best = 0, count, np.inf
+    for left in range(count - 1, first - 2, -1):
+        a = ends[left] if left >= first else kappa
+        rank = ranks[left] if left >= 0 else 0.0
+        while waiting > left + 1:
+            x, y = ends[waiting] if waiting < count else 1.0, ranks[waiting - 1]
+            if x - a < eps - TIE:
+                break
+            while size > 1 and (hull_y[size - 1] - y) * (hull_x[size - 2] - x) >= (
+                hull_y[size - 2] - y
+            ) * (hull_x[size - 1] - x):
+                size -= 1
+            hull_x[size], hull_y[size] = x, y
+            size, waiting = size + 1, waiting - 1
+        if size:
+            low, high = 0, size - 1
+            while low < high:
+                i = (low + high) >> 1
+                if (hull_y[i + 1] - rank) * (hull_x[i] - a) < (hull_y[i] - rank) * (
+                    hull_x[i + 1] - a
+                ):
+                    low = i + 1
+                else:
+                    high = i
+            best = min(best, (hull_y[low] - rank) / (hull_x[low] - a))
+        # The interval to the next value is empty but counts as 1, so it stays off the hull.
+        gap = (ends[left + 1] if left + 1 < count else 1.0) - a
+        if gap >= eps - TIE:
+            best = min(best, 1 / gap)
+        if left >= first and len(lowest):
+            lowest[left] = best
+    return best
+
+
+@per_family
+def _lowest_interval(p: Rows, copies: Rows, kappa: float, eps: float) -> float:
+    ends, ranks = distinct(p, copies)
+    return float(_sparsest(ends, ranks, kappa, eps, ends[:0]) / ranks[-1])
+
+
+@per_family
+def _at_each_threshold(p: Rows, eps: float, scale: float, floor: float, pi0: Rows) -> float:
+    """π̂0(t) at each p-value, infinite above 1 − ε. Returns π̂0(0)."""
+    ends, ranks = distinct(p, p[:0])
+    lowest = np.empty(len(ends))
+    at_zero = _sparsest(ends, ranks, 0.0, eps, lowest)
+    end = 0
+    for i in range(len(p)):
+        end += p[i] > ends[end]
+        sparsest = at_zero if p[i] == 0 else np.inf if p[i] == 1 else lowest[end]
+        pi0[i] = max(floor, scale * sparsest / len(p))
+    return max(floor, scale * at_zero / len(p))
+
+
+def _simulated(offsets: Ints, q: Floats, copies: Floats, size: int, eps: float) -> Floats:
+    return _lowest_interval(offsets, q, copies, 0.0, eps, row_cost=4)
+
+
+INTERVALS = Minimum("d", _simulated)
+
+
+@dataclass(frozen=True, repr=False)
+class IntervalMinStorey(Estimator):
+    """The lowest density over all intervals above κ that are at least ε wide, scaled up.
+
+    Short name `interval-min-storey`. It suits tables with non-nulls near 1. ε defaults to
+    min(0.5, m^(−1/4)), or m^(−1/8) for conformal p-values. Nothing above `kappa` is rejected.
+    Without one, BH chooses it from the data, SL takes its α, and other calls take 0.05. Proven
+    in BH for independent, exactly uniform nulls, and with `calibration_size` for conformal
+    p-values (Gao and Roquain 2026, arXiv:2603.17984).
+
+    >>> round(fdr.pi0.IntervalMinStorey()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 2)
+    0.5
+    """
+
+    eps: float | None = None
+    floor: float = 0.5
+    kappa: float | None = None
+    calibration_size: int | str | None = None
+
+    _proven_in = ("bh",)
+
+    def __post_init__(self) -> None:
+        self._set(
+            eps=optional_fraction("eps", self.eps),
+            floor=fraction("floor", self.floor, "(]"),
+            kappa=optional_fraction("kappa", self.kappa, "[)"),
+            calibration_size=count_or_column("calibration_size", self.calibration_size),
+        )
+        if self.eps is not None and self.kappa is not None and self.kappa > 1 - self.eps + TIE:
+            raise FDRError(f"`kappa` must be at most 1 − eps, not {self.kappa}.")
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        width = Width(self.eps, rate=1 / 8 if self._is_conformal else 1 / 4)
+        eps = width.at(sample.m)
+        kappa = None if self.kappa is None and use.method == "bh" else use.kappa(self.kappa)
+        if kappa is not None:
+            sample.refuse(
+                kappa > 1 - eps + TIE,
+                f"The cap `kappa` = {kappa:g} is above 1 − eps in {{where}}, which leaves no "
+                "interval. Lower one of them.",
+            )
+        scale = factors(INTERVALS, width, self.floor, sample, self.calibration_size)
+        if kappa is None:
+            pi0 = sample.families.new_rows()
+            at_zero = _at_each_threshold(sample.offsets, sample.p, eps, scale, self.floor, pi0)
+            return Estimate(at_zero, by_threshold=pi0)
+        lowest = _lowest_interval(sample.offsets, sample.p, ONE_EACH, kappa, eps)
+        return Estimate(np.maximum(self.floor, scale * lowest), kappa)

@@ -1,0 +1,72 @@
+"""The lowest-slope estimator, in its proven and its classic form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import switch
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, WHOLE, count_up_to, storey_estimate
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows
+from fdr_frames.pi0._base import Estimate, Estimator, Method, Use, optional_fraction
+
+
+@per_family
+def _first_rise(p: Rows, kappa: float) -> float:
+    m = len(p)
+    previous = storey_estimate(p, kappa)
+    for rank in range(count_up_to(p, kappa) + 1, m + 1):
+        lam = p[rank - 1]
+        if lam < 1 and (rank == m or p[rank] > lam):
+            current = float((1 + m - rank) / (m * (1 - lam)))
+            if current > previous * (1 + TIE):
+                return current
+            previous = current
+    return previous
+
+
+@per_family
+def _classic(p: Rows) -> float:
+    m = len(p)
+    previous = 1 / (m + 1)
+    for rank in range(1, m + 1):
+        slope = (1 - p[rank - 1]) / (m + 1 - rank)
+        if slope < previous * (1 - TIE):
+            return float(min(np.ceil(1 / slope - WHOLE), m) / m)
+        previous = slope
+    return 1.0
+
+
+@dataclass(frozen=True, repr=False)
+class LowestSlope(Estimator):
+    """Storey's estimate at the first p-value above κ where it rises. Short name `lowest-slope`.
+
+    `kappa` defaults to the procedure's α, and nothing above it is rejected. Proven in BH and in
+    SL for independent, exactly uniform nulls (MacDonald, Liang and Janssen; Mostow and Xiang
+    2026). `classic=True` is the older rule, which starts at the smallest p-value, has no cap and
+    has no proof.
+
+    >>> fdr.pi0.LowestSlope(classic=True)([0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.5, 0.9])
+    0.5
+    """
+
+    kappa: float | None = None
+    classic: bool = False
+
+    def __post_init__(self) -> None:
+        self._set(
+            kappa=optional_fraction("kappa", self.kappa), classic=switch("classic", self.classic)
+        )
+        if self.classic and self.kappa is not None:
+            raise FDRError("The classic lowest slope takes no `kappa`.")
+
+    def _is_proven(self, method: Method) -> bool:
+        return not self.classic
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        if self.classic:
+            return Estimate(_classic(sample.offsets, sample.p))
+        kappa = use.kappa(self.kappa)
+        return Estimate(_first_rise(sample.offsets, sample.p, kappa), kappa)

@@ -1,0 +1,69 @@
+"""The min-Storey estimator."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import count_or_column, fraction
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import TIE
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._factors import Minimum, Width, factors
+
+ONE_EACH = np.empty(0)
+
+
+@per_family
+def _lowest_tail(p: Rows, copies: Rows, m: float, eps: float) -> float:
+    """A(p). Within a tie the last entry gives the lowest ratio, so ties need no care."""
+    above, lowest = m, m  # λ = 0 is a candidate: without it the FDR is not controlled.
+    for i in range(len(p)):
+        if p[i] >= 1 - eps - TIE and p[i] > 0:
+            break
+        above -= copies[i] if len(copies) else 1.0
+        lowest = min(lowest, max(1.0, above) / (1 - p[i]))
+    return lowest / m
+
+
+def _simulated(offsets: Ints, q: Floats, copies: Floats, size: int, eps: float) -> Floats:
+    return _lowest_tail(offsets, q, copies, size, eps)
+
+
+TAILS = Minimum("c", _simulated)
+
+
+@dataclass(frozen=True, repr=False)
+class MinStorey(Estimator):
+    """The lowest Storey estimate over all λ < 1 − ε, scaled up. Short name `min-storey`.
+
+    The scale is a Monte Carlo constant that errs upward, and the result is at least `floor`.
+    `eps=None` takes ε = min(0.5, m^(−1/4)). Proven in BH for independent p-values, conservative
+    nulls included, and with `calibration_size` for conformal ones (Gao and Roquain 2026,
+    arXiv:2603.17984). In SL it caps rejections at α, and nothing is proven.
+
+    >>> round(fdr.pi0.MinStorey()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 2)
+    0.5
+    """
+
+    eps: float | None = 0.2
+    floor: float = 0.5
+    calibration_size: int | str | None = None
+
+    _proven_in = ("bh",)
+    _allows_conservative_nulls = True
+
+    def __post_init__(self) -> None:
+        self._set(
+            eps=optional_fraction("eps", self.eps),
+            floor=fraction("floor", self.floor, "(]"),
+            calibration_size=count_or_column("calibration_size", self.calibration_size),
+        )
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        width = Width(self.eps, rate=1 / 4)
+        scale = factors(TAILS, width, self.floor, sample, self.calibration_size)
+        lowest = _lowest_tail(sample.offsets, sample.p, ONE_EACH, sample.m, width.at(sample.m))
+        cap = use.alpha if use.method == "sl" else 1.0
+        return Estimate(np.maximum(self.floor, scale * lowest), cap)

@@ -1,0 +1,43 @@
+"""Storey's estimator at a quantile of the p-values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import WHOLE
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows
+from fdr_frames.pi0._base import Estimate, Estimator, Use
+
+
+@per_family
+def _at_quantile(p: Rows, q: float) -> float:
+    m = len(p)
+    k = max(1, int(q * m + WHOLE))
+    return float((m - k + 1) / (m * (1 - p[k - 1])))
+
+
+@dataclass(frozen=True, repr=False)
+class Quantile(Estimator):
+    """(m − k + 1) / (m(1 − p(k))) with k = max(1, ⌊q·m⌋). Short name `median`.
+
+    Proven in BH for independent, exactly uniform nulls. If p(k) = 1 it is 1, with a warning.
+
+    >>> fdr.pi0.Quantile(0.5)([0.1, 0.25, 0.6, 0.9])
+    1.0
+    """
+
+    q: float = 0.5
+
+    _proven_in = ("bh",)
+
+    def __post_init__(self) -> None:
+        self._set(q=fraction("q", self.q))
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        pi0 = _at_quantile(sample.offsets, sample.p, self.q)
+        undefined = np.isinf(pi0)
+        sample.flag(undefined, "The quantile of the p-values is 1 in {where}, so π0 is set to 1.")
+        return Estimate(np.where(undefined, 1.0, pi0))

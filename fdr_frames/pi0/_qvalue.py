@@ -1,0 +1,102 @@
+"""The two estimators of R's qvalue package, which share a grid and a fallback."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import TIE, count_up_to, just_below
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Rows, Shared
+from fdr_frames.pi0._base import Estimate, Estimator, Use
+
+GRID = np.arange(1, 20) / 20
+BELOW_GRID = just_below(GRID)
+DEGREES_OF_FREEDOM = 3
+
+
+@cache
+def _spline_weights() -> Floats:
+    """The last row of the smoothing spline's hat matrix, which is the same for all data."""
+    inner = len(GRID) - 2
+    differences = np.diff(np.eye(len(GRID)), 2, axis=0)
+    overlaps = (4 * np.eye(inner) + np.eye(inner, k=1) + np.eye(inner, k=-1)) / 6
+    roughness, shapes = np.linalg.eigh(differences.T @ np.linalg.solve(overlaps, differences))
+    roughness[:2] = 0  # Straight lines.
+    low, high = 0.0, 1e6
+    for _ in range(100):
+        penalty = (low + high) / 2
+        shrinkage = 1 / (1 + penalty * roughness)
+        low, high = (penalty, high) if shrinkage.sum() > DEGREES_OF_FREEDOM else (low, penalty)
+    return np.asarray(shapes @ (shrinkage * shapes[-1]))
+
+
+@per_family
+def _smoothed(p: Rows, weights: Shared) -> float:
+    total = 0.0
+    for k in range(len(GRID)):
+        total += weights[k] * (len(p) - count_up_to(p, BELOW_GRID[k])) / (1 - GRID[k])
+    return total / len(p)
+
+
+@per_family
+def _least_error(p: Rows) -> float:
+    m = len(p)
+    shares, variances = np.empty(len(GRID)), np.empty(len(GRID))
+    first = second = third = np.inf
+    for k in range(len(GRID)):
+        tail, expected = m - count_up_to(p, BELOW_GRID[k]), m * (1 - GRID[k])
+        shares[k], variances[k] = tail / expected, tail * (1 - tail / m) / expected**2
+        third = min(third, max(second, shares[k]))
+        second = min(second, max(first, shares[k]))
+        first = min(first, shares[k])
+    target = second + 0.8 * (third - second)  # The 10% quantile of 19 values.
+    least = best = np.inf
+    for k in range(len(GRID)):
+        error = variances[k] + (shares[k] - target) ** 2
+        if error < least * (1 - TIE) or (error <= least * (1 + TIE) and shares[k] < best):
+            least, best = error, shares[k]
+    return best
+
+
+def _with_fallback(sample: Sample, pi0: Floats) -> Estimate:
+    short = sample.count_above(BELOW_GRID[-1]) == 0
+    sample.flag(
+        short,
+        "No p-value reaches 0.95 in {where}, as is common in small or filtered families, so π0 "
+        "cannot be read off there. It is set to 1, which gives plain BH.",
+    )
+    sample.flag(~short & (pi0 <= 0), "The estimate of π0 is not positive in {where}; 1 is used.")
+    return Estimate(np.where(short | (pi0 <= 0), 1.0, np.minimum(pi0, 1.0)))
+
+
+@dataclass(frozen=True, repr=False)
+class Smoother(Estimator):
+    """The default of R's `qvalue`. Short name `smoother`.
+
+    A smoothing spline with 3 degrees of freedom through #{p ≥ λ}/(m(1 − λ)) at λ = 0.05, …,
+    0.95, read at 0.95, at most 1. Nothing is proven with it. Where no p-value reaches 0.95, or
+    the spline ends at or below 0, it is 1, with a warning.
+
+    >>> round(fdr.pi0.Smoother()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 3)
+    0.446
+    """
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        return _with_fallback(sample, _smoothed(sample.offsets, sample.p, _spline_weights()))
+
+
+@dataclass(frozen=True, repr=False)
+class Bootstrap(Estimator):
+    """The `bootstrap` method of R's `qvalue`. Short name `bootstrap`.
+
+    #{p ≥ λ}/(m(1 − λ)) at the λ on `Smoother`'s grid with the least estimated squared error, in
+    closed form, at most 1. Nothing is proven with it. It falls back to 1 as `Smoother` does.
+
+    >>> fdr.pi0.Bootstrap()(np.arange(1, 101) / 100)
+    1.0
+    """
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        return _with_fallback(sample, _least_error(sample.offsets, sample.p))

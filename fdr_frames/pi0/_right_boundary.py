@@ -1,0 +1,73 @@
+"""The right-boundary rule, on a fixed grid or on the sample's quantiles."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction, switch, whole
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import scan, scan_grid, storey_estimate
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows
+from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+
+
+@per_family
+def _scan_quantiles(p: Rows, bins: float, kappa: float) -> float:
+    # Order statistics: an interpolated quantile would look ahead and break the proof.
+    m, parts = len(p), int(bins)
+    candidates = np.empty(min(m, parts))
+    found, last = 0, kappa
+    for k in range(1, parts):
+        quantile = p[(k * m + parts - 1) // parts - 1]
+        if last < quantile < 1:
+            candidates[found] = last = quantile
+            found += 1
+    return scan(p, storey_estimate(p, kappa), candidates[:found], kappa)
+
+
+@dataclass(frozen=True, repr=False)
+class RightBoundary(Estimator):
+    """Storey's estimate at the first grid point where it stops falling.
+
+    The grid is k/`bins`, or `grid`, or with `quantiles=True` the p-values of rank ⌈k·m/bins⌉.
+    Short names `right-boundary` and `right-boundary-quantile`. `kappa` defaults to the
+    procedure's α, and nothing above it is rejected. Proven in BH and in SL for independent,
+    exactly uniform nulls (MacDonald, Liang and Janssen; Mostow and Xiang 2026).
+
+    >>> fdr.pi0.RightBoundary(bins=2)([0.01, 0.02, 0.03, 0.04, 0.2, 0.3, 0.4, 0.9])
+    0.5
+    """
+
+    bins: int = 20
+    kappa: float | None = None
+    grid: Sequence[float] | None = None
+    quantiles: bool = False
+
+    _proven_in = ("bh", "sl")
+
+    def __post_init__(self) -> None:
+        self._set(
+            bins=whole("bins", self.bins, least=2),
+            kappa=optional_fraction("kappa", self.kappa),
+            quantiles=switch("quantiles", self.quantiles),
+        )
+        if self.grid is None:
+            return
+        if self.quantiles:
+            raise FDRError("Give a `grid` or `quantiles=True`, not both.")
+        points = list(self.grid) if isinstance(self.grid, Iterable) else []
+        if not points:
+            raise FDRError(f"`grid` must list points in (0, 1), not {self.grid!r}.")
+        self._set(grid=tuple(sorted({round(fraction("grid", x), 12) for x in points})))
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        kappa = use.kappa(self.kappa)
+        if self.quantiles:
+            return Estimate(_scan_quantiles(sample.offsets, sample.p, self.bins, kappa), kappa)
+        grid = np.arange(1, self.bins) / self.bins if self.grid is None else np.array(self.grid)
+        from_zero = grid[0] >= kappa
+        candidates = grid if from_zero else grid[grid > kappa]
+        return Estimate(scan_grid(sample.offsets, sample.p, candidates, kappa, from_zero), kappa)

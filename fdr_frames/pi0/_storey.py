@@ -1,0 +1,95 @@
+"""Storey's estimator, on the upper tail or on an interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import count_or_column, fraction
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE, WHOLE, just_below
+from fdr_frames._core.sample import Census
+from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Use, per_test
+
+
+def _onto_grid(point: float, calibration_size: Floats) -> Floats:
+    """Round down to a positive multiple of 1/(n + 1); a point below 1 stays below 1."""
+    cells = calibration_size + 1
+    highest = cells if point == 1 else calibration_size
+    return np.asarray(np.clip(np.floor(point * cells + WHOLE), 1, highest) / cells)
+
+
+@dataclass(frozen=True, repr=False)
+class Storey(CountingEstimator):
+    """(1 + #{p > λ}) / (m(1 − λ)), which may exceed 1. Short name `storey`.
+
+    Proven in BH and in SL for independent p-values; SL then rejects nothing above λ. Under
+    positive dependence take λ = α (Mostow and Xiang 2026, arXiv:2603.26955). For conformal
+    p-values give `calibration_size`: λ is rounded down to their grid, and p ≥ λ is counted.
+
+    >>> fdr.pi0.Storey(0.5)([0.01, 0.02, 0.03, 0.04, 0.2, 0.3, 0.4, 0.9])
+    0.5
+    """
+
+    lam: float = 0.5
+    calibration_size: int | str | None = None
+
+    _proven_in = ("bh", "sl")
+    _allows_conservative_nulls = True
+
+    def __post_init__(self) -> None:
+        self._set(
+            lam=fraction("lam", self.lam),
+            calibration_size=count_or_column("calibration_size", self.calibration_size),
+        )
+
+    def _estimate(self, sample: Census, use: Use) -> Estimate:
+        lam: PerFamily = self.lam
+        counted_above = lam
+        if self.calibration_size is not None:
+            lam = _onto_grid(self.lam, sample.constant(self.calibration_size))
+            counted_above = lam * (1 - TIE)
+        pi0 = per_test(1 + sample.count_above(counted_above), sample.m) / (1 - lam)
+        return Estimate(pi0, lam if use.method == "sl" else 1.0)
+
+
+@dataclass(frozen=True, repr=False)
+class IntervalStorey(CountingEstimator):
+    """(1 + #{λ ≤ p ≤ μ}) / (m(μ − λ)), for tables with non-nulls near 1 as well.
+
+    Nothing above λ is rejected. Proven in BH for independent uniform nulls, and with
+    `calibration_size` for conformal p-values (Gao and Roquain 2026, arXiv:2603.17984).
+
+    >>> fdr.pi0.IntervalStorey(0.25, 0.75)([0.01, 0.02, 0.03, 0.04, 0.5, 0.98, 0.99, 1.0])
+    0.5
+    """
+
+    lam: float
+    mu: float
+    calibration_size: int | str | None = None
+
+    _proven_in = ("bh",)
+
+    def __post_init__(self) -> None:
+        self._set(
+            lam=fraction("lam", self.lam),
+            mu=fraction("mu", self.mu, "(]"),
+            calibration_size=count_or_column("calibration_size", self.calibration_size),
+        )
+        if self.lam >= self.mu:
+            raise FDRError(f"`lam` must be below `mu`, but they are {self.lam} and {self.mu}.")
+
+    def _estimate(self, sample: Census, use: Use) -> Estimate:
+        lam, mu = np.full(len(sample.m), self.lam), np.full(len(sample.m), self.mu)
+        slack = 0.0
+        if self.calibration_size is not None:
+            size = sample.constant(self.calibration_size)
+            lam, mu, slack = _onto_grid(self.lam, size), _onto_grid(self.mu, size), TIE
+            sample.refuse(
+                lam >= mu,
+                "`lam` and `mu` round to the same multiple of 1/(calibration_size + 1) in "
+                "{where}. Move them apart.",
+            )
+        from_lam = sample.count_above(just_below(lam * (1 - slack)))
+        inside = from_lam - sample.count_above(mu * (1 + slack))
+        return Estimate(per_test(1 + inside, sample.m) / (mu - lam), lam)

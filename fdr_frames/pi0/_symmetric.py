@@ -1,0 +1,31 @@
+"""The estimator that mirrors the upper tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import fraction
+from fdr_frames._core.kernels import TIE
+from fdr_frames._core.sample import Census
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Use, per_test
+
+
+@dataclass(frozen=True, repr=False)
+class Symmetric(CountingEstimator):
+    """min(1, max(1, #{p > t} + #{p ≥ 1 − t})/m). Short name `symmetric`.
+
+    Median-unbiased for nulls that are symmetric about ½ (Hemerik, Solari and Goeman 2024,
+    Biometrika). Nothing is proven for BH or SL with it.
+
+    >>> fdr.pi0.Symmetric()([0.01, 0.02, 0.03, 0.9])
+    0.5
+    """
+
+    t: float = 0.5
+
+    def __post_init__(self) -> None:
+        self._set(t=fraction("t", self.t))
+
+    def _estimate(self, sample: Census, use: Use) -> Estimate:
+        nulls = sample.count_above(self.t) + sample.count_above(1 - self.t - TIE)
+        return Estimate(np.minimum(1.0, per_test(np.maximum(1.0, nulls), sample.m)))

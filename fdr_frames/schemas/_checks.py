@@ -1,0 +1,99 @@
+"""Checks on whole frames, written once for both of pandera's backends."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import polars as pl
+from pandera.api.checks import Check
+
+from fdr_frames._core.checking.inputs import make_sample
+from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.parameters import fraction, number
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import just_below
+from fdr_frames._core.sample import FILTERED_FROM, Sample
+from fdr_frames._core.types import Bools, Rows
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Engine
+from fdr_frames._verbs.request import Names, Request
+
+
+def row_check(passes: Callable[[Engine], Bools], name: str, error: str) -> Any:
+    def run(data: Any) -> Any:
+        if isinstance(data, pd.DataFrame):
+            return pd.Series(passes(engine_for(data)), index=data.index)
+        return pl.LazyFrame({name: passes(engine_for(data.lazyframe))})
+
+    return Check(run, name=name, error=f"{name}: {error}", ignore_na=False)
+
+
+def _family_check(
+    p: Names, by: Names, is_bad: Callable[[Sample], Bools], name: str, error: str
+) -> Any:
+    def passes(engine: Engine) -> Bools:
+        request = Request.of(engine, p, by)
+        table = engine.load(request.reads)
+        grouping, result = table.grouping(request.keys), np.ones(table.rows, np.bool_)
+        for column in request.tested:
+            # Values out of range are for the column's own check to report.
+            values = np.clip(table.numbers(column), 0, 1)
+            sample = make_sample(column, values, grouping, Notes(grouping))
+            bad = is_bad(sample) & (sample.m >= FILTERED_FROM)
+            tested = np.flatnonzero(bad[grouping.row_codes] & ~np.isnan(values))
+            result[tested[np.unique(grouping.row_codes[tested], return_index=True)[1]]] = False
+        return result
+
+    return row_check(passes, name, error)
+
+
+def not_filtered(p: Names = None, *, by: Names = None) -> Any:
+    """Fails for a family of 30 or more with no p-value above 0.5: a table cut to its top hits.
+
+    >>> import pandera.polars as pa
+    >>> schema = pa.DataFrameSchema(checks=fdr.schemas.not_filtered(by="contrast"))
+    >>> schema.validate(leukemia).height
+    50500
+    """
+    error = "no p-value is above 0.5, so the table looks filtered"
+    return _family_check(p, by, lambda s: s.count_above(0.5) == 0, "not_filtered", error)
+
+
+def no_pile_up_at_one(p: Names = None, *, by: Names = None, share: float = 0.01) -> Any:
+    """Fails for a family of 30 or more where over `share` of the p-values, and two, are 1.
+
+    Such a pile comes from discrete tests, or from untested rows that were filled in. It inflates
+    most estimates of π0, and silences `MFDP`.
+    """
+    share = fraction("share", share, "[)")
+
+    def is_bad(sample: Sample) -> Bools:
+        return sample.count_above(just_below(1.0)) > np.maximum(1, share * sample.m)
+
+    error = f"more than {share:.3g} of the p-values are exactly 1"
+    return _family_check(p, by, is_bad, "no_pile_up_at_one", error)
+
+
+@per_family
+def _tied_share(p: Rows) -> float:
+    """The chance that two different tests have the same p-value, 0 and 1 aside."""
+    pairs = equal_before = 0.0
+    for i in range(1, len(p)):
+        equal_before = equal_before + 1 if p[i] == p[i - 1] and 0 < p[i] < 1 else 0.0
+        pairs += equal_before
+    return 2 * pairs / max(1, len(p) * (len(p) - 1))
+
+
+def not_discrete(p: Names = None, *, by: Names = None, levels: float = 200) -> Any:
+    """Fails for a family of 30 or more that is as tied as a grid of under `levels` points.
+
+    That is, two of its p-values are equal with a chance above 1/`levels`, 0 and 1 aside. Few
+    permutations, small exact tests and rounding do this, and void the guarantees that need
+    exactly uniform nulls.
+    """
+    chance = 1 / number("levels", levels, 1, np.inf)
+    error = f"the p-values are as tied as on a grid of fewer than {levels:g} points"
+    return _family_check(
+        p, by, lambda s: _tied_share(s.offsets, s.p) > chance, "not_discrete", error
+    )

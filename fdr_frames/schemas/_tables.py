@@ -1,0 +1,137 @@
+"""Schemas for the tables that go in and come out."""
+
+import importlib
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import ALMOST_ONE
+from fdr_frames._core.checking.parameters import choice
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.types import Bools, Floats
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Engine
+from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._verbs.request import Names
+from fdr_frames.schemas._checks import not_filtered, row_check
+
+
+def _backend(engine: str) -> Any:
+    return importlib.import_module(f"pandera.{choice('engine', engine, ('polars', 'pandas'))}")
+
+
+def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords: Any) -> Any:
+    """A column of any numeric dtype. pandera's own range check would fail a NaN in polars."""
+    backend = _backend(engine)
+
+    def inside(values: Floats) -> Bools:
+        return ~((values < low) | (values > high))
+
+    def run(data: Any) -> Any:
+        if not hasattr(data, "lazyframe"):
+            values = engine_for(data.to_frame("x")).load(["x"]).numbers("x")
+            return type(data)(inside(values), index=data.index)
+        values = engine_for(data.lazyframe).load([data.key]).numbers(data.key)
+        return type(data.lazyframe)({data.key: inside(values)})
+
+    check = backend.Check(run, name="number_in_range", error=f"a number in [{low:g}, {high:g}]")
+    return backend.Column(**({"checks": check, "nullable": True} | keywords))
+
+
+def pvalue_column(engine: str = "polars", **keywords: Any) -> Any:
+    """A pandera Column that takes what the procedures take: numbers in [0, 1], or missing.
+
+    Keywords such as `nullable=False` go to the Column.
+
+    >>> import pandera.polars as pa
+    >>> pa.DataFrameSchema({"pvalue": fdr.schemas.pvalue_column()}).validate(leukemia).height
+    50500
+    """
+    return _numbers(engine, 0, ALMOST_ONE, **keywords)
+
+
+def _results(
+    tool: str, engine: str, by: Names, p: str, required: Iterable[str], optional: dict[str, float]
+) -> Any:
+    """`optional` maps columns to their upper limit: 1 for adjusted p-values."""
+    backend = _backend(engine)
+    columns = {p: pvalue_column(engine)} | {name: _numbers(engine) for name in required}
+    for name, high in optional.items():
+        columns[name] = _numbers(engine, 0, high * ALMOST_ONE, required=False)
+    return backend.DataFrameSchema(columns, checks=[not_filtered(p, by=by)], name=tool)
+
+
+def deseq2(engine: str = "polars", *, by: Names = None) -> Any:
+    """The table of DESeq2's `results()`. Like each input schema, it includes `not_filtered`."""
+    required = ("baseMean", "log2FoldChange", "lfcSE")
+    return _results("DESeq2", engine, by, "pvalue", required, {"padj": 1})
+
+
+def limma(engine: str = "polars", *, by: Names = None) -> Any:
+    """The table of limma's `topTable(n = Inf)`, for one coefficient or several."""
+    return _results("limma", engine, by, "P.Value", ["AveExpr"], {"adj.P.Val": 1, "F": np.inf})
+
+
+def edger(engine: str = "polars", *, by: Names = None) -> Any:
+    """The table of edgeR's `topTags(n = Inf)`."""
+    return _results("edgeR", engine, by, "PValue", ["logCPM"], {"FDR": 1})
+
+
+def scanpy(engine: str = "polars", *, by: Names = None) -> Any:
+    """The table of Scanpy's `get.rank_genes_groups_df`; give `by="group"` for several groups."""
+    schema = _results("Scanpy", engine, by, "pvals", ["scores", "logfoldchanges"], {"pvals_adj": 1})
+    return schema.add_columns({"names": _backend(engine).Column()})
+
+
+def plink(engine: str = "polars", *, by: Names = None) -> Any:
+    """An association report of PLINK 1.9 (with `SNP`) or 2 (with `ID`)."""
+    optional = dict.fromkeys(["BP", "POS", "NMISS", "OBS_CT", "OR", "SE", "CHISQ"], np.inf)
+    schema = _results("PLINK", engine, by, "P", [], optional)
+    has_variants = _backend(engine).Check(
+        lambda data: bool(
+            {"SNP", "ID"} & set(engine_for(getattr(data, "lazyframe", data)).columns)
+        ),
+        name="has_variants",
+        error="has_variants: there must be a column SNP or ID",
+    )
+    schema.checks.append(has_variants)
+    return schema
+
+
+def _agrees(reject: str, padj: str, level: float, engine: Engine) -> Bools:
+    table = engine.load([reject, padj])
+    flags = table.flags(reject)
+    if flags is None:
+        raise FDRError(f"Column {reject!r} must be boolean.")
+    return np.asarray(flags == (table.numbers(padj) <= level))
+
+
+def output(
+    procedure: Procedure, engine: str = "polars", *, p: Names = None, name: str | None = None
+) -> Any:
+    """The columns that `annotate` adds, and that each `reject` is exactly `padj <= level`.
+
+    Give `p` and `name` as in that call; `p` matters only if it is a list.
+
+    >>> schema = fdr.schemas.output(fdr.SL(0.2))
+    >>> schema.validate(leukemia.fdr.sl(by="contrast")).width
+    11
+    """
+    backend, procedure = _backend(engine), checked_procedure(procedure)
+    columns, checks = {}, []
+    for prefix in [""] if p is None or isinstance(p, str) else [f"{column}_" for column in p]:
+        names = {o: prefix + procedure._column_name(o, name) for o in procedure._outputs}
+        for kind, column in names.items():
+            if not kind.endswith("reject"):
+                high = np.inf if kind in ("pi0", "false_max") else 1
+                columns[column] = _numbers(engine, 0, high, dtype=float)
+                continue
+            columns[column] = backend.Column(bool)
+            padj, level = names[kind.replace("reject", "padj")], procedure._level
+            agrees = partial(_agrees, column, padj, level)
+            checks.append(
+                row_check(agrees, "reject_agrees", f"{column} must be {padj} <= {level:g}")
+            )
+    return backend.DataFrameSchema(columns, checks=checks, name=repr(procedure))

@@ -1,0 +1,111 @@
+"""The truth that estimates of the local fdr are held against."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
+from fdr_frames._core.checking.parameters import number
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import WHOLE
+from fdr_frames._core.types import Floats
+from fdr_frames._engines import engine_for
+from fdr_frames._verbs.request import existing
+from fdr_frames.simulate._scenario import Group, Scenario, checked_scenario
+
+
+def _groups(scenario: Scenario, p: Any) -> list[Group]:
+    # Densities may be infinite at 0 and 1, so those are read just inside.
+    inside = np.clip(checked_pvalues("p", as_floats("p", p)), 1e-300, 1 - 1e-16)
+    return checked_scenario(scenario)._groups(inside)
+
+
+def true_lfdr(scenario: Scenario, p: Any) -> Floats:
+    """The null densities' share of the sum of all densities, at each p-value.
+
+    It needs a `gaussian`, `autoregressive` or `mixture` scenario (Xiang, Soloff and Fithian 2025).
+
+    >>> fdr.simulate.true_lfdr(fdr.simulate.gaussian([0, 2]), [0.5]).round(3)
+    array([0.881])
+    """
+    groups = _groups(scenario, p)
+    logs = np.array([np.log(group.tests) + group.log_density for group in groups])
+    masses = np.exp(logs - logs.max(axis=0))
+    return np.asarray(masses[[group.is_null for group in groups]].sum(axis=0) / masses.sum(axis=0))
+
+
+def _with_one_more(log_sums: Floats, log_ratio: float) -> Floats:
+    """The elementary symmetric polynomials, in logs, after one more variable."""
+    return np.append(0.0, np.logaddexp(log_sums[1:], log_sums[:-1] + log_ratio))
+
+
+def compound_lfdr(scenario: Scenario, p: Any) -> Floats:
+    """The chance that each test is null, given all of one replicate's p-values.
+
+    This is for an oracle that knows the two laws and the number of non-nulls, but not which tests
+    they are, and takes the tests as independent. The values add up to the number of nulls. Time
+    and memory grow as m times the number of non-nulls.
+
+    >>> fdr.simulate.compound_lfdr(fdr.simulate.gaussian([0, 2]), [0.5, 0.5])
+    array([0.5, 0.5])
+    """
+    groups, m = _groups(scenario, p), len(scenario._nulls)
+    if len(groups[0].log_density) != m or np.isnan(groups[0].log_density).any():
+        raise FDRError(f"`compound_lfdr` needs one whole replicate: {m} p-values, none missing.")
+    null, others = ([g for g in groups if g.is_null == side] for side in (True, False))
+    if not null or not others:
+        return np.full(m, float(bool(null)))
+    if len(others) > 1:
+        raise FDRError("`compound_lfdr` needs a two-group scenario, with one non-null mean.")
+    log_ratios = others[0].log_density - null[0].log_density
+    log_ratios -= np.median(log_ratios)  # A common factor cancels.
+    # The polynomials of the tests before and after each one. Nothing is divided out or
+    # subtracted, so nothing cancels.
+    before = np.append(0.0, np.full(others[0].tests, -np.inf))
+    after = [before]
+    for log_ratio in log_ratios[::-1]:
+        after.append(_with_one_more(after[-1], log_ratio))
+    whole, result = after.pop()[-1], np.empty(m)
+    for i, log_ratio in enumerate(log_ratios):
+        result[i] = np.exp(before + after.pop()[::-1] - whole).sum()
+        before = _with_one_more(before, log_ratio)
+    return np.minimum(result, 1.0)
+
+
+def calibration(
+    frame: Any, score: str, is_null: str = "is_null", *, width: float = 0.025
+) -> pl.DataFrame:
+    """The share of true nulls in each bin of a score, such as an estimated lfdr.
+
+    A polars row for each bin [`lower`, `upper`) that is used, with `tests`, the mean `score`,
+    `null_share`, and `null_share_se`, which takes the rows as independent. A score of 1 goes in
+    the bin below. A calibrated score equals its `null_share`.
+
+    >>> rows = pl.DataFrame({"lfdr": [0.1, 0.2, 1.0], "is_null": [False, True, True]})
+    >>> fdr.simulate.calibration(rows, "lfdr", width=0.5)["null_share"].to_list()
+    [0.5, 1.0]
+    """
+    engine, width = engine_for(frame), number("width", width, 0, np.inf)
+    names = [existing(engine, "score", score), existing(engine, "is_null", is_null)]
+    table = engine.load(list(dict.fromkeys(names)))
+    scores, flags = table.numbers(score), table.flags(is_null)
+    if flags is None:
+        raise FDRError(f"`is_null` names {is_null!r}, which must be a boolean column.")
+    bins = np.floor(scores / width + np.where(scores == 1, -WHOLE, WHOLE))
+    share = pl.col("null_share")
+    return (
+        pl.DataFrame({"bin": bins, "score": scores, "null_share": flags})
+        .filter(pl.col("score").is_finite())
+        .group_by("bin")
+        .agg(pl.len().cast(pl.Int64).alias("tests"), pl.col("score").mean(), share.mean())
+        .sort("bin")
+        .select(
+            (pl.col("bin") * width).round(12).alias("lower"),
+            ((pl.col("bin") + 1) * width).round(12).alias("upper"),
+            "tests",
+            "score",
+            share,
+            (share * (1 - share) / pl.col("tests")).sqrt().alias("null_share_se"),
+        )
+    )

@@ -1,0 +1,142 @@
+"""Drawing replicates and measuring procedures on them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+from tqdm import tqdm
+
+from fdr_frames._core.checking.inputs import make_sample
+from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.parameters import number, whole
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.kernels import TIE
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Floats, Rows
+from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
+
+BATCH_NUMBERS = 1_000_000
+
+
+def _batches(scenario: Scenario, reps: int, seed: int) -> Iterator[Draw]:
+    rng = np.random.default_rng(whole("seed", seed, least=0))
+    size = max(1, BATCH_NUMBERS // scenario._numbers_per_replicate)
+    with tqdm(total=reps, desc="Simulating", unit=" replicates", delay=2, leave=False) as progress:
+        for start in range(0, reps, size):
+            yield scenario._draw(rng, min(size, reps - start))
+            progress.update(min(size, reps - start))
+
+
+def sample(scenario: Scenario, *, reps: int = 1, seed: int) -> pl.DataFrame:
+    """The rows that `run` would see: `replicate`, `pvalue`, `is_null` and, if any, `statistic`.
+
+    >>> fdr.simulate.sample(fdr.simulate.gaussian([0, 0, 3]), reps=2, seed=1).shape
+    (6, 4)
+    """
+    nulls, reps = checked_scenario(scenario)._nulls, whole("reps", reps)
+    draws = list(_batches(scenario, reps, seed))
+    columns = {
+        "replicate": np.repeat(np.arange(reps), len(nulls)),
+        "pvalue": np.concatenate([draw.p.ravel() for draw in draws]),
+        "is_null": np.tile(nulls, reps),
+    }
+    if statistics := [draw.statistic.ravel() for draw in draws if draw.statistic is not None]:
+        columns["statistic"] = np.concatenate(statistics)
+    return pl.DataFrame(columns)
+
+
+@per_family
+def _errors(
+    p: Rows, is_null: Rows, padj: Rows, false_max: Rows, level: float
+) -> tuple[float, float, float, float]:
+    """Rejections, false ones, the chance that the last is false, and if the envelope fails."""
+    rejected = false = nulls = tied = tied_nulls = failed = 0.0
+    for i in range(len(p)):
+        nulls += is_null[i]
+        if len(false_max) and nulls > false_max[i]:
+            failed = 1.0
+        if padj[i] <= level * (1 + TIE):
+            if i and p[i] > p[i - 1]:
+                tied = tied_nulls = 0.0
+            rejected, false = rejected + 1, nulls
+            tied, tied_nulls = tied + 1, tied_nulls + is_null[i]
+    # The share of nulls in the last tie is the mean over all ways to break it.
+    return rejected, false, tied_nulls / max(1.0, tied), failed
+
+
+def _measures(
+    procedure: Procedure, batch: Sample, is_null: Floats, m: int, nulls: int, cost: float
+) -> dict[str, Floats]:
+    outcome, level = procedure._run(batch), procedure._level
+    false_max = outcome.by_value.get("false_max", np.empty(0))
+    rejected, false, last, failed = _errors(
+        batch.offsets, batch.p, is_null, outcome.by_value["padj"], false_max, level
+    )
+    fdp, found = false / np.maximum(1, rejected), rejected - false
+    undefined = np.full(len(fdp), np.nan)
+    pi0 = outcome.by_family.get("pi0", undefined)
+    return {
+        "rejections": rejected,
+        "fdr": fdp,
+        "bfdr": last,
+        "fdp_exceedance": (fdp > level * (1 + TIE)).astype(np.float64),
+        "envelope_failure": failed if len(false_max) else undefined,
+        "power": found / (m - nulls) if m > nulls else undefined,
+        "loss": (cost * false + (m - nulls - found)) / m,
+        "pi0_mean": pi0,
+        "pi0_mse": (pi0 - nulls / m) ** 2,
+    }
+
+
+def run(
+    scenario: Scenario, *procedures: Procedure, reps: int, seed: int, cost: float = 4.0
+) -> pl.DataFrame:
+    """A row for each procedure, with means over `reps` replicates that all procedures share.
+
+    The columns are `procedure`, `level`, then each of these with its standard error (`_se`):
+    `rejections`; `fdr`; `bfdr`, the chance that the last rejection is false, ties broken at
+    random; `fdp_exceedance`, the chance that the FDP is above the level; `envelope_failure`, the
+    chance that an envelope is too low anywhere; `power`; `loss`, which is (`cost` × false
+    rejections + missed non-nulls)/m; and `pi0_mean` and `pi0_mse`. What does not apply is null.
+    Warnings about the data are not given.
+
+    >>> scenario = fdr.simulate.gaussian([0] * 75 + [3] * 25)
+    >>> result = fdr.simulate.run(scenario, fdr.SL(0.2), reps=20_000, seed=1)
+    >>> round(result["bfdr"].item(), 2)
+    0.15
+    """
+    nulls, reps = checked_scenario(scenario)._nulls, whole("reps", reps)
+    cost, m = number("cost", cost, 0, np.inf, "[)"), len(nulls)
+    if not procedures:
+        raise FDRError("`run` needs at least one procedure, such as fdr.BH(0.05).")
+    for procedure in procedures:
+        checked_procedure(procedure, must_reject="run")._check_input(is_z=False, grouped=False)
+        if procedure._named_columns():
+            raise FDRError(f"{procedure!r} names a column, and a scenario has none. Give a number.")
+
+    # Sums of each measure and of its square, about the first batch's mean.
+    centres: list[Floats] = []
+    sums: list[Floats] = []
+    for draw in _batches(scenario, reps, seed):
+        count = len(draw.p)
+        grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), m), count)
+        batch = make_sample("pvalue", draw.p.ravel(), grouping, Notes(grouping))
+        is_null = batch.families.to_sorted(np.tile(nulls.astype(np.float64), count))
+        for index, procedure in enumerate(procedures):
+            measures = _measures(procedure, batch, is_null, m, int(nulls.sum()), cost)
+            values = np.array(list(measures.values()))
+            if index == len(centres):
+                centres.append(values.mean(axis=1))
+                sums.append(np.zeros((2, len(values))))
+            values -= centres[index][:, None]
+            sums[index] += [values.sum(axis=1), (values**2).sum(axis=1)]
+
+    shift, squares = np.array(sums).transpose(1, 0, 2) / reps
+    errors = np.sqrt(np.maximum(0, squares - shift**2) / (reps - 1 or np.nan))
+    result = {"procedure": list(map(repr, procedures)), "level": [p._level for p in procedures]}
+    for name, mean, error in zip(measures, (np.array(centres) + shift).T, errors.T, strict=True):
+        result |= {name: mean.tolist(), f"{name}_se": error.tolist()}
+    return pl.DataFrame(result).fill_nan(None)

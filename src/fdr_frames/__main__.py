@@ -1,4 +1,0 @@
-from fdr_frames.cli import main
-
-if __name__ == "__main__":
-    main()
