@@ -242,7 +242,8 @@ def test_a_full_disk_leaves_the_earlier_file(name, folder):
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM"])
 def test_a_kill_while_writing_leaves_the_input(name, folder):
     code = (
-        "import os, signal; from fdr_frames._cli import main; from fdr_frames._files import writing\n"
+        "import os, signal; from fdr_frames._cli import main\n"
+        "from fdr_frames._files import writing\n"
         "def half(pieces, file, kind):\n"
         f"    file.write(next(pieces)); file.flush(); os.kill(os.getpid(), signal.{name})\n"
         "writing.write_text = half; main()"

@@ -17,7 +17,7 @@ from scipy import stats
 from strategies import assert_close, mixture
 
 import fdr_frames as fdr
-from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 
 ROWS = 300_000
@@ -55,7 +55,7 @@ def test_sorts_as_numpy_does_and_finds_the_way_back(values, layout):
     rng = np.random.default_rng(0)
     p, codes = VALUES[values](rng.random(ROWS)), CODES[layout](rng)
     grouping = Grouping.single(ROWS) if layout == "one" else Grouping.of(codes, codes.max() + 1)
-    families, tested = Families(p, grouping), ~np.isnan(p)
+    families, tested = sort_families(p, grouping), ~np.isnan(p)
     assert np.array_equal(families.p, p[tested][np.lexsort((p[tested], codes[tested]))])
     rows = np.where(tested, np.arange(ROWS), np.nan)
     sorted_rows = families.to_sorted(rows)

@@ -35,7 +35,7 @@ def _step_down(p: Rows, total: float, steps: float, sidak: float, padj: Rows) ->
     largest = 0.0
     for i in range(len(p)):
         tests = total - steps * i
-        adjusted = -math.expm1(tests * math.log1p(-p[i])) if sidak else tests * p[i]
+        adjusted = -np.expm1(tests * np.log1p(-p[i])) if sidak else tests * p[i]
         largest = max(largest, adjusted)
         padj[i] = min(1.0, largest)
 

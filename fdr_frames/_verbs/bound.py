@@ -6,7 +6,7 @@ import numpy as np
 
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Ints, Rows
 from fdr_frames._engines import engine_for
@@ -27,7 +27,7 @@ def _true_min(false_max: Rows) -> float:
 
 
 def _bounds(p: Floats, false_max: Floats, sets: Grouping, order: Ints | slice) -> dict[str, Any]:
-    members = Families(p, sets)
+    members = sort_families(p, sets)
     selected = members.sizes[order]
     true_min = np.nan_to_num(_true_min(members.offsets, members.to_sorted(false_max))[order])
     false = selected - true_min.astype(np.int64)

@@ -9,7 +9,7 @@ from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.sorting.families import Families
+from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats
 
@@ -26,7 +26,7 @@ def make_sample(
         key = 0.5 + np.arctan(values) / np.pi  # The sort works on [0, 1].
     else:
         key = values = checked_pvalues(column, values)
-    return Sample(column, values, Families(key, grouping), notes, others or {}, is_z)
+    return Sample(column, values, sort_families(key, grouping), notes, others or {}, is_z)
 
 
 def array_sample(

@@ -1,13 +1,15 @@
-"""Compiling kernels with Numba, and the compiled loop that runs one over all families."""
+"""Kernels: plain Python functions that are compiled once that pays.
+
+Importing Numba and compiling take from half a second to several, which is longer than most
+tables need. So a kernel runs as it is written until the time spent would have paid for that.
+"""
 
 import inspect
-import zlib
+import os
 from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from fdr_frames._core.compiling.threads import over_segments
@@ -15,34 +17,71 @@ from fdr_frames._core.types import Floats, Ints, Rows, Shared, read_only
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-
-# Numba refreshes a cached kernel only when its own file changes. Kernels that are called from
-# other files all live in core/, so its checksum goes into every cache name.
-_CORE_CHECKSUM = zlib.crc32(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-)
+# In steps of about half a microsecond, the time that Python needs for one row of a simple kernel.
+PATIENCE = 800_000
+CALL_STEPS = 20
+HELPERS: set[Callable[..., Any]] = set()
 
 
-def _cached(function: F, allocates: bool) -> F:
-    function.__qualname__ += f"_{_CORE_CHECKSUM:08x}"
-    try:
-        return cast(F, numba.njit(cache=True, _nrt=allocates, **_OPTIONS)(function))
-    except RuntimeError:  # Nowhere to write a cache: a read-only install with no home.
-        return cast(F, numba.njit(_nrt=allocates, **_OPTIONS)(function))
+class Meter:
+    """Counts the steps that one piece of work has taken uncompiled."""
 
+    numba_is_loaded = False
 
-def kernel(function: F) -> F:
-    """Compile on first use, without the GIL, and keep the machine code on disk.
+    def __init__(self) -> None:
+        self._spent = 0
 
-    The function cannot make arrays: without reference counts it compiles in far less time.
-    """
-    return _cached(function, allocates=False)
+    def compiling_pays(self, steps: int) -> bool:
+        self._spent += steps + CALL_STEPS
+        if self._spent < PATIENCE / (8 if Meter.numba_is_loaded else 1):
+            return False
+        return os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 
 
 def helper(function: F) -> F:
-    """A function that only kernels call. Without a Python entry it compiles faster."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A function that kernels call, and that is compiled into them."""
+    HELPERS.add(function)
+    return function
+
+
+def prefetch(array: Any, index: Any) -> None:
+    """In compiled code, start loading an element. An index out of range is harmless."""
+
+
+def _compiled(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
+    from fdr_frames._core.compiling.native import jit
+
+    Meter.numba_is_loaded = True
+    return jit(function, HELPERS, prefetch, allocates)
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._meter = function, Meter()
+
+    @cached_property
+    def native(self) -> Callable[..., Any]:
+        return _compiled(self._function, allocates=False)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._meter.compiling_pays(len(arguments[0])):
+            return self.native(*arguments)
+        with np.errstate(all="ignore"):
+            return self._function(*arguments)
+
+
+def kernel(function: F) -> F:
+    """A loop over its first argument. Compiled, it runs without the GIL.
+
+    The function cannot make arrays: without reference counts it compiles in far less time.
+    """
+    return cast(F, _Kernel(function))
+
+
+def native_kernel(function: F) -> F:
+    """A kernel that is always compiled, because its caller has already decided that it pays."""
+    made = _Kernel(function)
+    return cast(F, lambda *arguments: made.native(*arguments))
 
 
 _LOOP = """
@@ -54,25 +93,19 @@ def loop(first_, last_, offsets_, results_, {parameters}):
 """
 
 
-def _per_family(value: Any) -> Floats:
-    """One entry for each family, or a single one for all."""
-    return read_only(np.ascontiguousarray(value, np.float64))
-
-
 class FamilyKernel:
-    """A kernel written for one family, run on every non-empty family by a compiled loop.
+    """A kernel written for one family, and run on every family that is not empty.
 
     Annotations say how each argument arrives: `Rows` is the family's slice of an array in sorted
     order, `Shared` is passed whole, and `float` is a number, or the family's entry in an array.
     The call returns a float per family, or a row of them if the kernel returns a tuple; empty
-    families get NaN.
+    families get NaN. `row_cost` and `family_cost` are in steps, and guide compiling and threads.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        signature = inspect.signature(function)
-        self._kinds = {name: p.annotation for name, p in signature.parameters.items()}
-        self._returns = signature.return_annotation
+        self._function, self._meter = helper(function), Meter()
+        self._kinds = inspect.get_annotations(function)
+        self._returns = self._kinds.pop("return")
         self._width = len(getattr(self._returns, "__args__", ()))
 
     @cached_property
@@ -90,7 +123,7 @@ class FamilyKernel:
         )
         scope: dict[str, Any] = {
             "__name__": self._function.__module__,
-            "one_family": helper(self._function),
+            "one_family": self._function,
         }
         # At the kernel's own line, because Numba reads the source that it finds there.
         code = self._function.__code__
@@ -99,20 +132,29 @@ class FamilyKernel:
             scope,
         )
         scope["loop"].__qualname__ = self._function.__name__
-        return cast(Callable[..., None], _cached(scope["loop"], allocates=True))
+        return cast(Callable[..., None], scope["loop"])
 
-    def __call__(self, offsets: Ints, *arguments: Any, row_cost: int = 1) -> Floats:
+    @cached_property
+    def _native(self) -> Callable[..., None]:
+        return _compiled(self._loop, allocates=True)
+
+    def __call__(
+        self, offsets: Ints, *arguments: Any, row_cost: int = 1, family_cost: int = 5
+    ) -> Floats:
         families = len(offsets) - 1
         prepared = [
-            _per_family(value) if kind is float else value
+            read_only(np.ascontiguousarray(value, np.float64)) if kind is float else value
             for value, kind in zip(arguments, self._kinds.values(), strict=True)
         ]
-        stored = 0 if self._returns is None else families
-        results = np.full((self._width or 1, stored), np.nan)
-        loop = self._loop
-        over_segments(
-            lambda first, last: loop(first, last, offsets, results, *prepared), offsets, row_cost
-        )
+        results = np.empty((self._width or 1, 0 if self._returns is None else families))
+        results.fill(np.nan)
+        steps = int(offsets[-1]) * row_cost + families * family_cost
+        if self._meter.compiling_pays(steps):
+            loop = self._native
+            over_segments(lambda a, b: loop(a, b, offsets, results, *prepared), offsets, steps)
+        else:
+            with np.errstate(all="ignore"):
+                self._loop(0, families, offsets, results, *prepared)
         return results if self._width else results[0]
 
 

@@ -9,8 +9,6 @@ from numba.extending import intrinsic
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
-    """`prefetch(array, index)` starts loading an element. An index out of range is harmless."""
-
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
@@ -26,4 +24,4 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-prefetch = intrinsic(_prefetch)
+prefetch_hint = intrinsic(_prefetch)

@@ -1,10 +1,14 @@
 """Spreading GIL-free kernels over threads."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -17,18 +21,41 @@ T = TypeVar("T")
 ROWS_PER_THREAD = 50_000
 
 
+def _quota(folder: Path) -> float:
+    """The processors that one cgroup allows, under version 2 or version 1."""
+    for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError, ZeroDivisionError):
+            quota, period = map(int, " ".join((folder / n).read_text() for n in names).split())
+            if quota > 0:
+                return quota / period
+    return math.inf
+
+
+@cache
+def cgroup_limit(root: Path = Path("/")) -> float:
+    """The tightest limit on this process's cgroups and those above them, as containers set it."""
+    limits = [math.inf]
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                own = Path(group.lstrip("/"))
+                mount = root / "sys/fs/cgroup" / ("cpu" if controllers else "")
+                limits += [_quota(mount / folder) for folder in (own, *own.parents)]
+    return min(limits)
+
+
 def thread_count(rows: int) -> int:
     """How many threads this many rows can keep busy."""
-    setting = os.environ.get("FDR_FRAMES_THREADS", "").strip()
-    if setting and not (setting.isdecimal() and int(setting) > 0):
-        raise FDRError(f"FDR_FRAMES_THREADS must be a positive whole number, not {setting!r}.")
     useful = rows // ROWS_PER_THREAD
     if useful < 2:
         return 1
-    if setting:
+    if setting := os.environ.get("FDR_FRAMES_THREADS", "").strip():
+        if not (setting.isdecimal() and int(setting) > 0):
+            raise FDRError(f"FDR_FRAMES_THREADS must be a positive whole number, not {setting!r}.")
         return min(useful, int(setting))
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(useful, cores or 1)
+    return math.ceil(min(useful, cores or 1, cgroup_limit()))
 
 
 def run_all(work: Callable[..., T], tasks: Iterable[tuple[int, ...]], threads: int) -> list[T]:
@@ -61,14 +88,15 @@ def even_spans(rows: int, parts: int) -> list[tuple[int, int]]:
 
 def over_rows(work: Callable[[slice], T], rows: int) -> list[T]:
     """`work(span)` on one even span of the rows per thread."""
-    threads = thread_count(rows)
+    if (threads := thread_count(rows)) == 1:
+        return [work(slice(0, rows))]
     return run_all(lambda start, stop: work(slice(start, stop)), even_spans(rows, threads), threads)
 
 
-def over_segments(work: Callable[[int, int], T], offsets: Ints, row_cost: int = 1) -> list[T]:
+def over_segments(work: Callable[[int, int], T], offsets: Ints, steps: int = 0) -> list[T]:
     """`work(first, last)` on runs of whole segments that hold about equally many rows."""
     rows, segments = int(offsets[-1]), len(offsets) - 1
-    threads = min(thread_count(rows * row_cost), segments)
+    threads = min(thread_count(steps or rows), segments)
     if threads <= 1:
         return [work(0, segments)]
     # More runs than threads, since equal rows are not always equal work.

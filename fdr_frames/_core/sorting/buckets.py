@@ -7,7 +7,7 @@ each time, so no input makes the sort more than linear.
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, kernel
+from fdr_frames._core.compiling.compiler import helper, native_kernel
 from fdr_frames._core.compiling.threads import over_rows, over_segments
 from fdr_frames._core.sorting.partition import Partition
 from fdr_frames._core.types import Floats, Indices, Ints, read_only
@@ -91,7 +91,7 @@ def _insertion_sort(bits: Ints, origins: Indices, out: Ints, out_origins: Indice
         out[j], out_origins[j] = value, origin
 
 
-@kernel
+@native_kernel
 def _sort_buckets(
     bounds: Ints,
     first_families: Ints,

@@ -1,17 +1,20 @@
 """Values sorted within families, and the way back to the rows they came from."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import kernel
-from fdr_frames._core.compiling.prefetch import prefetch
+from fdr_frames._core.compiling.compiler import Meter, native_kernel, prefetch
 from fdr_frames._core.compiling.threads import over_rows, over_segments
 from fdr_frames._core.sorting.buckets import sort_buckets
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.partition import partition
 from fdr_frames._core.types import Array, Floats, Indices, Ints
 
+FEWEST_FOR_BUCKETS = 4096
 
-@kernel
+
+@native_kernel
 def _unsort(bounds: Ints, origins: Indices, results: Floats, spare: Floats) -> None:
     for bucket in range(len(bounds) - 1):
         start, stop = bounds[bucket], bounds[bucket + 1]
@@ -22,7 +25,7 @@ def _unsort(bounds: Ints, origins: Indices, results: Floats, spare: Floats) -> N
             part[i] = spare[i]
 
 
-@kernel
+@native_kernel
 def _unpartition(slots: Indices, results: Floats, out: Floats) -> None:
     for row in range(len(slots)):
         prefetch(results, np.int64(slots[row]) + 12)
@@ -35,19 +38,15 @@ def _copy(column: Floats, spare: Floats | None) -> Floats:
     return out
 
 
-class Families:
+class Families(ABC):
     """Each family's non-missing values in ascending order, one family after another.
 
-    Family `f` is `p[offsets[f]:offsets[f + 1]]`. The values given must lie in [0, 1] or be NaN.
+    Family `f` is `p[offsets[f]:offsets[f + 1]]`. `sort_families` makes one.
     """
 
-    def __init__(self, values: Floats, grouping: Grouping) -> None:
-        parts = partition(values, grouping)
-        self.grouping = grouping
-        self.offsets = parts.offsets
-        self.sizes: Ints = parts.offsets[1:] - parts.offsets[:-1]
-        self.p, self._origins = sort_buckets(parts)
-        self._bounds, self._slots = parts.bounds, parts.slots
+    def __init__(self, p: Floats, offsets: Ints, grouping: Grouping) -> None:
+        self.p, self.offsets, self.grouping = p, offsets, grouping
+        self.sizes: Ints = offsets[1:] - offsets[:-1]
 
     def new_rows(self) -> Floats:
         """Room for one result per sorted value."""
@@ -61,9 +60,62 @@ class Families:
         """The same families, sorted on other values that are given in this order."""
         count = len(self.sizes)
         if count == 1:
-            return Families(values, Grouping.single(len(values)))
+            return sort_families(values, Grouping.single(len(values)))
         codes = np.repeat(np.arange(count, dtype=np.uint32), self.sizes)
-        return Families(values, Grouping.of(codes, count))
+        return sort_families(values, Grouping.of(codes, count))
+
+    @abstractmethod
+    def to_rows(self, results: Floats) -> Floats:
+        """Sorted results in row order, NaN for missing rows. It may overwrite `results`."""
+
+    @abstractmethod
+    def to_sorted(self, column: Floats) -> Floats:
+        """Another column of the same rows, in sorted order."""
+
+    def unpack(
+        self, by_value: dict[str, Floats], by_family: dict[str, Floats], tested: Floats
+    ) -> dict[str, Floats]:
+        """All results as columns. This uses up these families and `by_value`."""
+        columns = {name: self.to_rows(results) for name, results in by_value.items()}
+        return columns | {n: self.grouping.spread(x, tested) for n, x in by_family.items()}
+
+
+class _ByArgsort(Families):
+    """NumPy's sort, which needs no compiling."""
+
+    def __init__(self, values: Floats, grouping: Grouping) -> None:
+        order = values.argsort()  # NaN sorts last.
+        order = order[: len(order) - np.count_nonzero(np.isnan(values))]
+        offsets = np.zeros(grouping.count + 1, np.int64)
+        if grouping.keyed:
+            codes = grouping.codes[order]
+            offsets[1:] = np.bincount(codes, minlength=grouping.count).cumsum()
+            # On 16 bits, a stable sort is a radix sort.
+            order = order[codes.astype(np.min_scalar_type(grouping.count)).argsort(kind="stable")]
+        else:
+            offsets[1] = len(order)
+        self._order = order
+        super().__init__(np.abs(values[order]), offsets, grouping)  # Makes -0.0 a plain 0.
+
+    def to_rows(self, results: Floats) -> Floats:
+        out = np.empty(self.grouping.rows)
+        if len(results) < len(out):
+            out.fill(np.nan)
+        out[self._order] = results
+        return out
+
+    def to_sorted(self, column: Floats) -> Floats:
+        return column[self._order]
+
+
+class _ByBuckets(Families):
+    """The compiled sort, in two levels that each stay in the cache."""
+
+    def __init__(self, values: Floats, grouping: Grouping) -> None:
+        parts = partition(values, grouping)
+        p, self._origins = sort_buckets(parts)
+        self._bounds, self._slots = parts.bounds, parts.slots
+        super().__init__(p, parts.offsets, grouping)
 
     def _unsort(self, results: Floats) -> None:
         origins = self._origins
@@ -86,18 +138,14 @@ class Families:
         return out
 
     def to_rows(self, results: Floats) -> Floats:
-        """Sorted results in row order, NaN for missing rows. Overwrites `results`."""
         self._unsort(results)
         return self._unpartition(results, None)
 
     def unpack(
         self, by_value: dict[str, Floats], by_family: dict[str, Floats], tested: Floats
     ) -> dict[str, Floats]:
-        """All results as columns. This uses up these families and `by_value`.
-
-        Each array that is done with becomes the next column, since touching fresh memory costs
-        as much as filling it. One array under two names is moved once.
-        """
+        # Each array that is done with becomes the next column, since touching fresh memory costs
+        # as much as filling it. One array under two names is moved once.
         reusable = len(self.p) == self.grouping.rows
         spare = self.p if reusable and all(r is not self.p for r in by_value.values()) else None
         for results in {id(results): results for results in by_value.values()}.values():
@@ -119,7 +167,6 @@ class Families:
         return columns
 
     def to_sorted(self, column: Floats) -> Floats:
-        """Another column of the same rows, in sorted order."""
         if self._origins is None:
             return column.copy()
         moved = column
@@ -128,3 +175,13 @@ class Families:
             moved[self._slots] = column
         starts = np.repeat(self._bounds[:-1], np.diff(self._bounds))
         return np.take(moved, starts + self._origins)
+
+
+_sorting = Meter()
+
+
+def sort_families(values: Floats, grouping: Grouping) -> Families:
+    """The values must lie in [0, 1] or be NaN."""
+    # NumPy sorts a row in a fifth of a step, and is the quicker one on few rows.
+    pays = len(values) >= FEWEST_FOR_BUCKETS and _sorting.compiling_pays(len(values) // 5)
+    return (_ByBuckets if pays else _ByArgsort)(values, grouping)

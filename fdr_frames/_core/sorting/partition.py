@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import kernel
-from fdr_frames._core.compiling.prefetch import prefetch
+from fdr_frames._core.compiling.compiler import native_kernel, prefetch
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Indices, Ints, read_only
@@ -31,7 +30,7 @@ class Partition:
     is_sorted: bool = False
 
 
-@kernel
+@native_kernel
 def _count_tests(values: Floats, codes: Indices, counts: Indices) -> bool:
     """Count each family's values, and tell whether the codes (without any, the values) ascend."""
     descents = 0
@@ -52,7 +51,7 @@ def _count_tests(values: Floats, codes: Indices, counts: Indices) -> bool:
     return descents == 0
 
 
-@kernel
+@native_kernel
 def _choose_buckets(
     bits: Ints, codes: Indices, routes: Ints, curves: Ints, shift: int, slots: Indices, counts: Ints
 ) -> None:
@@ -71,7 +70,7 @@ def _choose_buckets(
         counts[np.uint64(bucket)] += 1
 
 
-@kernel
+@native_kernel
 def _move_rows(
     values: Floats, codes: Indices, cursors: Ints, slots: Indices, moved: Floats, tags: Indices
 ) -> None:

@@ -29,7 +29,7 @@ def _truncated_normal(mean: float, square: float, rule: Floats) -> tuple[float, 
         total = m1 = m2 = m3 = m4 = 0.0
         for k in range(rule.shape[1]):
             x = rule[0, k]
-            weight = rule[1, k] * math.exp(a * (x - mean) + b * (x * x - square))
+            weight = rule[1, k] * np.exp(a * (x - mean) + b * (x * x - square))
             total, m1, m2 = total + weight, m1 + weight * x, m2 + weight * x**2
             m3, m4 = m3 + weight * x**3, m4 + weight * x**4
         m1, m2, m3, m4 = m1 / total, m2 / total, m3 / total, m4 / total

@@ -40,10 +40,14 @@ def density_ratio(
     log_density = np.full(len(z), np.nan)
     if density == "lindsey":
         design = lindsey.design_matrix(basis, df)
-        status = lindsey.lindsey(sample.offsets, z, low, high, design, log_density, row_cost=20)
+        status = lindsey.lindsey(
+            sample.offsets, z, low, high, design, log_density, row_cost=5, family_cost=100_000
+        )
     else:
         sigma = null.deviation()
-        status = npmle.npmle(sample.offsets, z, low, high, sigma, log_density, row_cost=200)
+        status = npmle.npmle(
+            sample.offsets, z, low, high, sigma, log_density, row_cost=5, family_cost=10**7
+        )
     sample.flag((status == TOO_FEW) & ~np.isnan(low), NO_FIT)
     sample.flag(status == DIVERGED, NO_CONVERGENCE)
     fitted = status == FITTED

@@ -69,7 +69,7 @@ def kernel_lfdr(sample: Sample, pi0: Floats) -> Floats:
 
     x = ndtri(np.clip(sample.p, CLIP, 1 - CLIP))
     lfdr = sample.families.new_rows()
-    _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr, row_cost=4)
+    _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr, row_cost=8, family_cost=100_000)
     if not len(lfdr):
         return lfdr
     # No falling density exceeds 1/p at p. Ten times that means the kernel sits on a clump, and
