@@ -15,6 +15,7 @@ from strategies import PVALUE, ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 from fdr_frames._engines import polars_lazy
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._verbs.streaming import directory, histogram
 
 STREAMED = [
@@ -36,7 +37,9 @@ STREAMED = [
 
 
 def filtered(frame, procedure, by):
-    return frame.fdr.annotate(procedure, by=by).filter(pl.col(f"{procedure._prefix}_reject"))
+    return frame.fdr.annotate(procedure, by=by).filter(
+        pl.col(plan_of(procedure).column_name("reject"))
+    )
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from strategies import LEVEL, assert_close, families, ignore_data_warnings
 
 import fdr_frames as fdr
 from fdr_frames import pi0
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames.pi0 import _factors
 from fdr_frames.pi0._interval_min_storey import INTERVALS
 from fdr_frames.pi0._min_storey import TAILS
@@ -214,7 +215,7 @@ def test_every_proven_pair_keeps_its_level(m):
     estimators = [1.0, *SHORT_NAMES.values(), pi0.TwoStage(False), *(case[0] for case in CASES)]
     proven = 0
     for procedure in {kind(alpha, e) for kind in (fdr.BH, fdr.SL) for e in estimators}:
-        if "nothing is proven" not in procedure._guarantee():
+        if "nothing is proven" not in plan_of(procedure).guarantee:
             proven += 1
             level = alpha / (1 - alpha) if procedure.pi0 == pi0.TwoStage(False) else alpha
             reject = frame.fdr.annotate(procedure, by="g", name="x")["x_reject"].to_numpy()

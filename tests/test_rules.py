@@ -16,6 +16,7 @@ from polars.testing import assert_frame_equal
 from strategies import PVALUE, assert_close, ignore_data_warnings
 
 import fdr_frames as fdr
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames.pi0._names import SHORT_NAMES
 
 PROCEDURES = [
@@ -55,7 +56,7 @@ def test_families_are_separate_and_order_is_irrelevant(procedure, frame, seed):
 @ignore_data_warnings
 @given(frame=TABLES, procedure=st.sampled_from(PROCEDURES))
 def test_engines_agree(engine, frame, procedure):
-    for verb in (fdr.annotate, fdr.summary) if "reject" in procedure._outputs else (fdr.annotate,):
+    for verb in (fdr.annotate, fdr.summary) if plan_of(procedure).rejects else (fdr.annotate,):
         ours, expected = run(engine, verb, frame, procedure, by="g"), verb(frame, procedure, by="g")
         assert_frame_equal(ours.cast(dict(expected.schema)), expected, check_exact=True)
 

@@ -14,6 +14,7 @@ from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
 from fdr_frames._files.cells import TextTable
 from fdr_frames._files.writing import check_writable, replacing
+from fdr_frames._procedures.lookup import named, plan_of
 
 PLOTS = ("histogram", "support-line", "lfdr", "envelope", "pi0", "rejections")
 PICTURES = ("png", "svg", "pdf")
@@ -245,7 +246,7 @@ def plot(
 @app.command(epilog="Example: fdr-frames demo")
 def demo() -> None:
     """Run three procedures by contrast on the leukemia table that ships with the package."""
-    procedures = [o.PROCEDURES[name] for name in ("sl", "bh", "mfdp")]
+    procedures = [named(name) for name in ("sl", "bh", "mfdp")]
     lines = fdr.summary(fdr.datasets.leukemia(), *procedures, by="contrast")
     print("Acute lymphoblastic leukemia (Chiaretti et al. 2004): 12,625 probes, four contrasts\n")
     print(
@@ -255,4 +256,4 @@ def demo() -> None:
     )
     print("\nfdp_outer estimates the share of false rejections in the worse half of them.")
     for procedure in procedures:
-        print(f"{type(procedure).__name__}: {procedure._guarantee()}.")
+        print(f"{type(procedure).__name__}: {plan_of(procedure).guarantee}.")

@@ -21,6 +21,8 @@ from fdr_frames._files.many import ManyFiles, expand
 from fdr_frames._files.passthrough import Passthrough
 from fdr_frames._files.source import Source
 from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.discoveries import streamed
 from fdr_frames._verbs.request import Request, checked_name
@@ -96,24 +98,22 @@ class Job:
     def annotate(self, procedure: Procedure, name: str | None, discoveries: bool = False) -> None:
         name = None if name is None else checked_name(name)
         run = self._discoveries if discoveries else self._all_rows
-        frame, request = run(procedure, name)
-        show_families(frame, procedure, request, name, only_rejected=discoveries)
+        frame, request = run(plan := plan_of(procedure), name)
+        show_families(frame, plan, request, name, only_rejected=discoveries)
 
-    def _all_rows(self, procedure: Procedure, name: str | None) -> tuple[pl.DataFrame, Request]:
+    def _all_rows(self, plan: Plan, name: str | None) -> tuple[pl.DataFrame, Request]:
         source, text = self._open()
         kind = self._format(text)
         # The call is checked on the header, before a long read.
         head = TextTable(
             pl.DataFrame(schema=text.schema if text else scan_binary(source).collect_schema())
         )
-        request = Request.of(
-            head, named=procedure._named_columns().items(), **self.columns(head.columns)
-        )
-        step = annotation(head, procedure, request, name)
+        request = Request.of(head, others=plan.reads, **self.columns(head.columns))
+        step = annotation(head, plan, request, name)
         outputs = [
             output
             for column in request.tested
-            for output in request.outputs(column, procedure, name).values()
+            for output in request.outputs(column, plan, name).values()
         ]
         appends_text = kind not in writing.BINARY and set(outputs).isdisjoint(head.columns)
         rows = None
@@ -131,15 +131,13 @@ class Job:
             self._write(replace(loaded, frame=frame), kind, request.tested, request.keys)
         return frame, request
 
-    def _discoveries(self, procedure: Procedure, name: str | None) -> tuple[pl.DataFrame, Request]:
+    def _discoveries(self, plan: Plan, name: str | None) -> tuple[pl.DataFrame, Request]:
         files = ManyFiles(expand(self.paths), self._wanted, self.sheet)
         first = files.files[0]
         kind = self._format(first.text)
-        request = Request.of(
-            files, named=procedure._named_columns().items(), **self.columns(files.columns)
-        )
+        request = Request.of(files, others=plan.reads, **self.columns(files.columns))
         try:
-            frame = streamed(files, procedure, request, name)().frame
+            frame = streamed(files, plan, request, name)().frame
         except BadValuesError as error:
             raise FDRError(f"{files.place_of(error.found.row)}: {error}") from None
         self._write(

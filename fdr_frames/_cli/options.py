@@ -8,8 +8,7 @@ from typer import Argument, Option
 
 import fdr_frames as fdr
 from fdr_frames._core.errors import FDRError
-from fdr_frames._procedures.adjust import ASSUMPTIONS
-from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._procedures.lookup import PROCEDURES, named
 from fdr_frames.pi0._names import SHORT_NAMES
 
 File = Annotated[str, Argument(help="A results file, or - for standard input.")]
@@ -50,19 +49,7 @@ Procedures = Annotated[
     ),
 ]
 
-PROCEDURES: dict[str, Procedure] = {
-    "sl": fdr.SL(),
-    "bh": fdr.BH(),
-    "mfdp": fdr.MFDP(),
-    "qvalue": fdr.BH(pi0="smoother"),
-    "simes": fdr.Simes(),
-    "kr": fdr.KatsevichRamdas(),
-    "hierarchical": fdr.Hierarchical(),
-    **{method.lower(): fdr.Adjust(method) for method in ASSUMPTIONS},
-}
-CONSTRUCTORS = {type(each).__name__: type(each) for each in PROCEDURES.values()} | {
-    name: getattr(fdr.pi0, name) for name in fdr.pi0.__all__
-}
+CONSTRUCTORS = PROCEDURES | {name: getattr(fdr.pi0, name) for name in fdr.pi0.__all__}
 
 
 def _call(text: str, constructors: Mapping[str, Any]) -> Any:
@@ -97,12 +84,8 @@ def parse_pi0(text: str | None) -> Any:
     return _call(text, CONSTRUCTORS) if text and "(" in text else number_or_name(text)
 
 
-def parse_procedure(text: str) -> Procedure:
-    if "(" in text:
-        return checked_procedure(_call(text, CONSTRUCTORS))
-    if text.lower() not in PROCEDURES:
-        raise FDRError(f"Unknown procedure {text!r}. Known: {', '.join(PROCEDURES)}.")
-    return PROCEDURES[text.lower()]
+def parse_procedure(text: str) -> Any:
+    return _call(text, CONSTRUCTORS) if "(" in text else named(text)
 
 
 def parse_null(text: str) -> Any:

@@ -9,7 +9,7 @@ import polars as pl
 from polars.selectors import by_name
 
 from fdr_frames._core.errors import counted
-from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.request import Request
 
 SHOWN_FAMILIES = 25
@@ -42,7 +42,7 @@ def aligned(frame: pl.DataFrame) -> str:
 
 def show_families(
     frame: pl.DataFrame,
-    procedure: Procedure,
+    plan: Plan,
     request: Request,
     name: str | None,
     only_rejected: bool,
@@ -50,9 +50,9 @@ def show_families(
     for tested in request.tested:
         new = {
             output: by_name(column).as_expr()
-            for output, column in request.outputs(tested, procedure, name).items()
+            for output, column in request.outputs(tested, plan, name).items()
         }
-        result = new.get("padj", new.get("lfdr", pl.lit(None)))
+        result = new[plan.score]
         figures = {} if only_rejected else {"tests": result.count(), "missing": result.null_count()}
         if "pi0" in new:
             figures["pi0"] = new["pi0"].max()
@@ -65,8 +65,11 @@ def show_families(
             lines = frame.group_by(keys, maintain_order=True).agg(**figures)
         else:
             lines = frame.select(**figures)
-        print(f"{procedure!r} on {tested}\n{aligned(lines.head(SHOWN_FAMILIES))}", file=sys.stderr)
+        print(
+            f"{plan.procedure!r} on {tested}\n{aligned(lines.head(SHOWN_FAMILIES))}",
+            file=sys.stderr,
+        )
         if lines.height > SHOWN_FAMILIES:
             more = counted(lines.height - SHOWN_FAMILIES, "more family", "more families")
             print(f"... and {more}; `fdr-frames summary` lists all.", file=sys.stderr)
-    print(f"{procedure._guarantee()}.", file=sys.stderr)
+    print(f"{plan.guarantee}.", file=sys.stderr)

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
-from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sorting.families import Families
 from fdr_frames._core.sorting.grouping import Grouping
@@ -25,13 +24,6 @@ def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
     np.fmin.at(lowest, grouping.row_codes, values)
     np.fmax.at(highest, grouping.row_codes, values)
     return lowest, highest
-
-
-def checked_counts(column: str, values: Floats, tested: Bools) -> Floats:
-    """A column of counts, with NaN on the rows that are not tests."""
-    sound = (values >= 1) & (values == np.floor(values)) & (values < np.inf)
-    refuse_rows(column, tested & ~sound, values, "that cannot be a count of 1 or more")
-    return np.where(tested, values, np.nan)
 
 
 class Census(ABC):
@@ -102,9 +94,6 @@ class Sample(Census):
         self.others, self.is_z = others, is_z
         self.offsets = families.offsets
         self.m = families.sizes.astype(np.float64)
-        # The Simes p-values of the whole table, where this sample is one partition of it.
-        self.all_simes: Floats | None = None
-        self.is_last_use = False  # Then a method may write its results over `p`.
 
     @property
     def p(self) -> Floats:
@@ -127,5 +116,5 @@ class Sample(Census):
             self.flag((self.m >= FILTERED_FROM) & (self.p[self.offsets[1:] - 1] <= 0.5), FILTERED)
 
     def _column_range(self, name: str) -> tuple[Floats, Floats]:
-        counts = checked_counts(name, self.others[name], ~np.isnan(self.values))
+        counts = np.where(np.isnan(self.values), np.nan, self.others[name])
         return family_range(counts, self.families.grouping)

@@ -43,8 +43,8 @@ def _key_hash(column: Any) -> Any:
     if isinstance(column.dtype, pd.CategoricalDtype):
         hashes = np.append(_key_hash(column.cat.categories.to_series()), np.uint64(0))
         return hashes[column.cat.codes.to_numpy()]
-    codes, seen = pd.factorize(column)
-    seen = pd.Series(seen).infer_objects()
+    codes, found = pd.factorize(column)
+    seen: Any = pd.Series(found).infer_objects()
     if seen.dtype == object:
         # A number among other objects must hash as it does in a partition of numbers alone.
         is_number = np.array([isinstance(key, Real) for key in seen], np.bool_)

@@ -4,24 +4,21 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fdr_frames._core.checking.parameters import fraction, whole
+from fdr_frames._core.checking.parameters import whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._plots import painters
 from fdr_frames._plots.canvas import draw
-from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
 from fdr_frames._verbs.request import Names
-from fdr_frames.pi0._names import Pi0, as_estimator
+from fdr_frames.pi0._names import NullShare, Pi0
 
 ESTIMATORS = ("storey", "adaptive-storey", "right-boundary", "min-storey", "smoother")
-
-
-def _named(*values: Any) -> list[tuple[str, str]]:
-    return [pair for value in values for pair in value._named_columns().items()]
 
 
 class Plots:
@@ -43,9 +40,9 @@ class Plots:
         ax: Any = None,
     ) -> Any:
         """The density of the p-values, with a line at the estimated null share."""
-        estimator = as_estimator(pi0)
-        paint = partial(painters.histogram, whole("bins", bins), estimator)
-        return draw(self._frame, p, by, ax, paint, _named(estimator))
+        share = NullShare(pi0)
+        paint = partial(painters.histogram, whole("bins", bins), share)
+        return draw(self._frame, p, by, ax, paint, share.reads)
 
     def support_line(
         self,
@@ -59,7 +56,7 @@ class Plots:
         """The smallest p-values against their rank, with SL's tangent and BH's line at `alpha`."""
         procedure = SL(alpha, pi0)
         paint = partial(painters.support_line, procedure)
-        return draw(self._frame, p, by, ax, paint, _named(procedure))
+        return draw(self._frame, p, by, ax, paint, plan_of(procedure).reads)
 
     def lfdr(
         self,
@@ -71,18 +68,18 @@ class Plots:
         ax: Any = None,
     ) -> Any:
         """The local fdr beside the q-value and the Sellke bound, all with the same π0."""
-        procedure = LocalFDR(density, pi0)
-        procedure._check_input(is_z=False, grouped=False)
-        return draw(self._frame, p, by, ax, partial(painters.lfdr, procedure), _named(procedure))
+        plan = plan_of(LocalFDR(density, pi0))
+        plan.check_input(is_z=False, grouped=False)
+        return draw(self._frame, p, by, ax, partial(painters.lfdr, plan), plan.reads)
 
     def envelope(
         self, envelope: Envelope | None = None, p: Names = None, *, by: Names = None, ax: Any = None
     ) -> Any:
         """R(t), the envelope B(t) and their ratio, for `MFDP()` or another envelope."""
-        chosen = MFDP() if envelope is None else envelope
-        if not isinstance(chosen, Envelope):
+        plan = plan_of(MFDP() if envelope is None else envelope)
+        if plan.envelope is None:
             raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
-        return draw(self._frame, p, by, ax, partial(painters.envelope, chosen))
+        return draw(self._frame, p, by, ax, partial(painters.envelope, plan))
 
     def pi0(
         self,
@@ -94,18 +91,19 @@ class Plots:
         ax: Any = None,
     ) -> Any:
         """Storey's S(λ), with the value that each estimator gives BH at `alpha`."""
-        listed = estimators if isinstance(estimators, list | tuple) else [estimators]
-        chosen = {str(estimator): as_estimator(estimator) for estimator in listed}
-        paint = partial(painters.pi0, fraction("alpha", alpha), chosen)
-        return draw(self._frame, p, by, ax, paint, _named(*chosen.values()))
+        listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
+        chosen = {str(estimator): plan_of(BH(alpha, estimator)) for estimator in listed}
+        paint = partial(painters.pi0, chosen)
+        return draw(
+            self._frame, p, by, ax, paint, [r for plan in chosen.values() for r in plan.reads]
+        )
 
     def rejections(
         self, *procedures: Procedure, p: Names = None, by: Names = None, ax: Any = None
     ) -> Any:
         """How many each procedure rejects at levels up to 0.3; by default BH, SL and MFDP."""
-        chosen = [
-            checked_procedure(each, "rejections") for each in procedures or (BH(), SL(), MFDP())
-        ]
-        for procedure in chosen:
-            procedure._check_input(is_z=False, grouped=bool(by))
-        return draw(self._frame, p, by, ax, partial(painters.rejections, chosen), _named(*chosen))
+        plans = [plan_of(each, "rejections") for each in procedures or (BH(), SL(), MFDP())]
+        for plan in plans:
+            plan.check_input(is_z=False, grouped=bool(by))
+        reads = [read for plan in plans for read in plan.reads]
+        return draw(self._frame, p, by, ax, partial(painters.rejections, plans), reads)

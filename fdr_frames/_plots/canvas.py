@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import Read
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints
@@ -93,11 +94,11 @@ def draw(
     by: Names,
     ax: Any,
     paint: Callable[[Sample, list[Panel]], None],
-    named: Sequence[tuple[str, str]] = (),
+    reads: Sequence[Read] = (),
 ) -> Any:
     """Let `paint` fill a panel for each tested column and family, and return the figure."""
     engine = engine_for(frame)
-    request = Request.of(engine, p, by, named)
+    request = Request.of(engine, p, by, reads)
     table = engine.load(request.reads)
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()
@@ -118,7 +119,7 @@ def draw(
                     panels.append(Panel(axis, family, rows, sample.p[rows]))
                 else:
                     axis.text(0.5, 0.5, "no p-values", ha="center", transform=axis.transAxes)
-            if "n_tests" not in dict(named):
+            if all(read.parameter != "n_tests" for read in reads):
                 sample.flag_filtered()
             paint(sample, panels)
     return axes[0].figure

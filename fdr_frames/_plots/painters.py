@@ -1,8 +1,6 @@
 """What each plot draws."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,13 +8,13 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
 from fdr_frames._plots.canvas import BLUE, GREEN, GREY, RED, SKY, Panel, style, thinned
-from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH, plain_padj
-from fdr_frames._procedures.envelope import Envelope
-from fdr_frames._procedures.local_fdr import LocalFDR
+from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.sl import SL
 from fdr_frames._verbs.transforms import sellke_bound
-from fdr_frames.pi0._base import Estimator, Use
+from fdr_frames.pi0._names import NullShare
+from fdr_frames.pi0._two_stage import TwoStage
 
 LEVELS = np.arange(1, 31) / 100
 
@@ -25,8 +23,8 @@ def _rejections(padj: Floats, level: float) -> int:
     return int(np.count_nonzero(padj <= level * (1 + TIE)))
 
 
-def histogram(bins: int, estimator: Estimator, sample: Sample, panels: list[Panel]) -> None:
-    pi0, edges = estimator._estimate(sample, Use()).pi0, np.arange(bins + 1) / bins
+def histogram(bins: int, estimator: NullShare, sample: Sample, panels: list[Panel]) -> None:
+    pi0, edges = estimator.estimate(sample).pi0, np.arange(bins + 1) / bins
     for panel in panels:
         counts = np.diff(np.searchsorted(panel.p, edges[1:], side="right"), prepend=0)
         share = pi0[panel.family]
@@ -38,15 +36,16 @@ def histogram(bins: int, estimator: Estimator, sample: Sample, panels: list[Pane
 
 
 def support_line(procedure: SL, sample: Sample, panels: list[Panel]) -> None:
-    outcome = procedure._run(sample)
-    step_up = BH(procedure.alpha, procedure.pi0)._run(sample)
+    outcome, step_up = (
+        plan_of(x).run(sample) for x in (procedure, BH(procedure.alpha, procedure.pi0))
+    )
     for panel in panels:
         ax, p, alpha = panel.ax, panel.p, procedure.alpha
         found, by_bh = (
             _rejections(o.by_value["padj"][panel.rows], alpha) for o in (outcome, step_up)
         )
         # TwoStage runs both procedures at a level below α.
-        level = alpha / (1 + alpha) if getattr(procedure.pi0, "strict", False) else alpha
+        level = alpha / (1 + alpha) if procedure.pi0 == TwoStage() else alpha
         slope, bh_slope = (
             level / (o.by_family["pi0"][panel.family] * len(p)) for o in (outcome, step_up)
         )
@@ -73,8 +72,8 @@ def support_line(procedure: SL, sample: Sample, panels: list[Panel]) -> None:
         panel.legend(loc="upper left", title=f"α = {alpha:g}", title_fontsize=8)
 
 
-def lfdr(procedure: LocalFDR, sample: Sample, panels: list[Panel]) -> None:
-    outcome = procedure._run(sample)
+def lfdr(plan: Plan, sample: Sample, panels: list[Panel]) -> None:
+    outcome = plan.run(sample)
     pi0 = outcome.by_family["pi0"]
     qvalues = plain_padj(sample, pi0 * sample.m)
     for panel in panels:
@@ -88,9 +87,9 @@ def lfdr(procedure: LocalFDR, sample: Sample, panels: list[Panel]) -> None:
         panel.legend(loc="upper left")
 
 
-def envelope(procedure: Envelope, sample: Sample, panels: list[Panel]) -> None:
-    false_max = procedure._run(sample).by_value["false_max"]
-    low, high = getattr(procedure, "thresholds", (0.0, 0.1))
+def envelope(plan: Plan, sample: Sample, panels: list[Panel]) -> None:
+    false_max = plan.run(sample).by_value["false_max"]
+    low, high = plan.envelope[1:3] if plan.envelope and plan.envelope.high < 1 else (0.0, 0.1)
     for panel in panels:
         ax = panel.ax
         picks = thinned(int(np.searchsorted(panel.p, high, side="right")))
@@ -104,13 +103,11 @@ def envelope(procedure: Envelope, sample: Sample, panels: list[Panel]) -> None:
             t, bound / found, where="post", color=GREEN, linestyle="-.", label="FDP bound (right)"
         )
         twin.set(ylabel="FDP bound", ylim=(0, 1.45), yticks=np.linspace(0, 1, 6))
-        panel.legend(twin, loc="upper left", title=type(procedure).__name__, title_fontsize=8)
+        panel.legend(twin, loc="upper left", title=plan.label, title_fontsize=8)
 
 
-def pi0(
-    alpha: float, estimators: dict[str, Estimator], sample: Sample, panels: list[Panel]
-) -> None:
-    shares = {name: BH(alpha, e)._run(sample).by_family["pi0"] for name, e in estimators.items()}
+def pi0(plans: dict[str, Plan], sample: Sample, panels: list[Panel]) -> None:
+    shares = {name: plan.run(sample).by_family["pi0"] for name, plan in plans.items()}
     lam = np.arange(191) / 200
     for panel in panels:
         m = len(panel.p)
@@ -123,29 +120,20 @@ def pi0(
         panel.legend(loc="best")
 
 
-def _counts_by_level(procedure: Procedure, sample: Sample, panels: list[Panel]) -> list[list[int]]:
-    # An estimator or a selection of families may depend on the level, and then padj does.
-    tied = procedure._spans_families or (
-        isinstance(getattr(procedure, "pi0", None), Estimator) and not procedure._works_from_tail
-    )
-    padj = procedure._run(sample).by_value["padj"]
-    counts = []
+def _counts_by_level(plan: Plan, sample: Sample, panels: list[Panel]) -> list[list[int]]:
+    scores, counts = plan.run(sample).by_value[plan.score], []
     for level in LEVELS:
-        if tied:
-            changed: dict[str, Any] = {"alpha": float(level)}
-            padj = replace(procedure, **changed)._run(sample).by_value["padj"]
-        counts.append([_rejections(padj[panel.rows], level) for panel in panels])
+        if plan.at_level:
+            scores = plan_of(plan.at_level(float(level))).run(sample).by_value[plan.score]
+        counts.append([_rejections(scores[panel.rows], level) for panel in panels])
     return counts
 
 
-def rejections(procedures: Sequence[Procedure], sample: Sample, panels: list[Panel]) -> None:
-    for index, procedure in enumerate(procedures):
-        counts = np.array(_counts_by_level(procedure, sample, panels))
-        share = getattr(procedure, "pi0", 1.0)
-        label = getattr(procedure, "method", type(procedure).__name__)
-        label += "" if share == 1.0 else f", π0 = {share!r}"
+def rejections(plans: Sequence[Plan], sample: Sample, panels: list[Panel]) -> None:
+    for index, plan in enumerate(plans):
+        counts = np.array(_counts_by_level(plan, sample, panels))
         for panel, curve in zip(panels, counts.T, strict=True):
-            panel.ax.plot(LEVELS, curve, **style(index), label=label)
+            panel.ax.plot(LEVELS, curve, **style(index), label=plan.label)
     for panel in panels:
         panel.ax.set(
             xlabel="level (α or γ)", ylabel="rejections", xlim=(0, LEVELS[-1]), ylim=(0, None)

@@ -2,17 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import choice, count_or_column, fraction
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, Rows
-from fdr_frames._procedures.base import Outcome, Procedure, TailRule
+from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj
 from fdr_frames._procedures.hommel import hommel
+from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._sources import BENJAMINI_YEKUTIELI, MEIJER
 
 ANY = "under any dependence"
 PRDS = "under independence or positive dependence (PRDS)"
@@ -73,9 +77,11 @@ class Adjust(Procedure):
 
     method: str = "holm"
     alpha: float = 0.05
-    n_tests: int | str | None = None
+    n_tests: int | str | None = names_column(SIZE)
 
-    _outputs = ("reject", "padj")
+    _commands: ClassVar[Presets] = {"adjust": {}}
+    _aliases: ClassVar[Presets] = {method.lower(): {"method": method} for method in ASSUMPTIONS}
+    _sources = (BENJAMINI_YEKUTIELI, MEIJER)
 
     def __post_init__(self) -> None:
         if str(self.method).lower() in ("bh", "fdr", "fdr_bh"):
@@ -86,24 +92,20 @@ class Adjust(Procedure):
             n_tests=count_or_column("n_tests", self.n_tests),
         )
 
-    @property
-    def _prefix(self) -> str:
-        return self.method.lower().replace("-", "_")
-
-    @property
-    def _level(self) -> float:
-        return self.alpha
-
-    def _guarantee(self) -> str:
+    def _plan(self) -> Plan:
         rate = "FDR" if self.method == "BY" else "FWER, the chance of any false rejection,"
-        return f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}"
-
-    def _run(self, sample: Sample) -> Outcome:
-        return self._tail_rule(sample).finish(sample)
-
-    @property
-    def _works_from_tail(self) -> bool:
-        return self.method != "hommel"
+        return Plan(
+            self,
+            prefix=self.method.lower().replace("-", "_"),
+            outputs=("reject", "padj"),
+            guarantee=f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}",
+            sources={"BY": (BENJAMINI_YEKUTIELI,), "hommel": (MEIJER,)}.get(self.method, ()),
+            run=lambda sample: self._tail_rule(sample).finish(sample),
+            label=self.method if self.method == "BY" else self.method.title(),
+            level=self.alpha,
+            lists_top_hits=self.n_tests is not None,
+            tail_rule=None if self.method == "hommel" else self._tail_rule,
+        )
 
     def _tail_rule(self, census: Census) -> TailRule:
         total = np.maximum(census.total_tests(self.n_tests), 1.0)

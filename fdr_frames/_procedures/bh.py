@@ -1,20 +1,22 @@
 """The Benjamini–Hochberg step-up procedure."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import ClassVar
 
 import numpy as np
 
-from fdr_frames._core.checking.numbers import refuse_rows
+from fdr_frames._core.checking.columns import SIZE, WEIGHT, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_rejections, step_up
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, Rows
-from fdr_frames._procedures.base import Outcome, Procedure, TailRule
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Estimator, Use
-from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+from fdr_frames._procedures.base import Presets, Procedure
+from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
+from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
 
 @per_family
@@ -73,10 +75,11 @@ class BH(Procedure):
 
     alpha: float = 0.05
     pi0: Pi0 = 1.0
-    n_tests: int | str | None = None
-    weights: str | None = None
+    n_tests: int | str | None = names_column(SIZE)
+    weights: str | None = names_column(WEIGHT)
 
-    _outputs = ("reject", "padj", "pi0")
+    _commands: ClassVar[Presets] = {"bh": {}, "qvalue": {"pi0": "smoother"}}
+    _sources = (BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI)
 
     def __post_init__(self) -> None:
         self._set(
@@ -93,19 +96,27 @@ class BH(Procedure):
         if isinstance(self.pi0, Estimator) and (self.weights, self.n_tests) != (None, None):
             raise FDRError("`weights` and `n_tests` need a fixed `pi0`, not an estimator.")
 
-    @property
-    def _level(self) -> float:
-        return self.alpha
-
-    def _guarantee(self) -> str:
-        fixed = ", for weights chosen apart from the p-values" if self.weights else ""
-        return as_estimator(self.pi0)._guarantee("bh", self.alpha) + fixed
+    def _plan(self) -> Plan:
+        share, weighted = NullShare(self.pi0), self.weights is not None
+        return Plan(
+            self,
+            prefix="bh",
+            outputs=("reject", "padj", "pi0"),
+            guarantee=share.guarantee(Use("bh", self.alpha, weighted=weighted)),
+            sources=(BENJAMINI_HOCHBERG, *share.sources),
+            run=self._run,
+            label=f"{'weighted ' * weighted}BH{share.label}",
+            level=self.alpha,
+            at_level=None if share.only_counts else self._with_alpha,
+            lists_top_hits=self.n_tests is not None,
+            tail_rule=self._tail_rule if share.only_counts and not weighted else None,
+        )
 
     def _run(self, sample: Sample) -> Outcome:
         def rejections(level: float) -> Floats:
             return count_rejections(sample.offsets, plain_padj(sample, sample.m), level)
 
-        estimate = as_estimator(self.pi0)._estimate(sample, Use("bh", self.alpha, rejections))
+        estimate = NullShare(self.pi0).estimate(sample, Use("bh", self.alpha, rejections))
         if self.weights is not None:
             return self._run_weighted(sample, self.weights, estimate.pi0)
         if (padj := estimate.by_threshold) is not None:
@@ -114,11 +125,7 @@ class BH(Procedure):
         return self._rule(sample, estimate).finish(sample)
 
     def _run_weighted(self, sample: Sample, column: str, pi0: Floats) -> Outcome:
-        weights = sample.others[column]
-        unsound = ~np.isnan(sample.values) & ~((weights >= 0) & (weights < np.inf))
-        hint = "Weights must be finite, not missing and not negative."
-        refuse_rows(column, unsound, weights, "that cannot be a weight", hint)
-        ratios = sample.families.to_sorted(weights)
+        ratios = sample.families.to_sorted(sample.others[column])
         heaviest = _divide_by_weights(sample.offsets, sample.p, pi0, ratios)
         sample.refuse(heaviest == 0, "Every weight is 0 in {where}.")
         by_ratio = sample.families.resort(ratios)
@@ -143,10 +150,5 @@ class BH(Procedure):
 
         return TailRule(ceiling, finish)
 
-    @property
-    def _works_from_tail(self) -> bool:
-        return self.weights is None and isinstance(as_estimator(self.pi0), CountingEstimator)
-
     def _tail_rule(self, census: Census) -> TailRule:
-        estimator = cast(CountingEstimator, as_estimator(self.pi0))
-        return self._rule(census, estimator._estimate(census, Use("bh", self.alpha)))
+        return self._rule(census, NullShare(self.pi0).estimate(census, Use("bh", self.alpha)))

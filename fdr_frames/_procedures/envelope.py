@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import PerFamily, Rows
-from fdr_frames._procedures.base import Outcome, Procedure
+from fdr_frames._core.types import Floats, PerFamily, Rows
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.plan import Outcome, Plan, Reach
 
 
 class Staircase(NamedTuple):
@@ -24,9 +25,9 @@ class Staircase(NamedTuple):
     high: float = 1.0
     improve: bool = False
 
-    def outcome(self, sample: Sample) -> Outcome:
-        # The kernel has read each p-value before it writes that row.
-        padj = sample.p if sample.is_last_use else sample.families.new_rows()
+    def outcome(self, sample: Sample, padj: Floats | None = None) -> Outcome:
+        """`padj` may be `sample.p`: the kernel has read each p-value before it writes that row."""
+        padj = sample.families.new_rows() if padj is None else padj
         false_max = sample.families.new_rows()
         _under_envelope(sample.offsets, sample.p, *self, padj, false_max)
         return Outcome({"padj": padj, "false_max": false_max})
@@ -66,20 +67,23 @@ def _under_envelope(
 class Envelope(Procedure):
     gamma: float = 0.05
 
-    _outputs = ("reject", "padj", "false_max")
-
     @abstractmethod
     def _staircase(self, sample: Sample) -> Staircase: ...
 
-    def _check_bounds_subsets(self) -> None:
-        """Raise if the envelope says nothing about subsets."""
-
-    @property
-    def _level(self) -> float:
-        return self.gamma
-
-    def _run(self, sample: Sample) -> Outcome:
-        return self._staircase(sample).outcome(sample)
+    def _envelope_plan(self, label: str, guarantee: str, envelope: Reach, **more: Any) -> Plan:
+        return Plan(
+            self,
+            prefix=next(iter(self._commands)),
+            outputs=("reject", "padj", "false_max"),
+            guarantee=guarantee,
+            sources=self._sources,
+            run=lambda sample: self._staircase(sample).outcome(sample),
+            label=label,
+            level=self.gamma,
+            run_into=lambda sample, padj: self._staircase(sample).outcome(sample, padj),
+            envelope=envelope,
+            **more,
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,7 @@
 """Selecting families, then testing within them."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,11 +9,13 @@ from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.kernels import decide, step_up
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
-from fdr_frames._procedures.base import Outcome, Procedure
+from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj
+from fdr_frames._procedures.plan import Across, Outcome, Plan
+from fdr_frames._sources import BENJAMINI_BOGOMOLOV
 
 
-def simes_pvalues(sample: Sample, within: Floats | None = None) -> Floats:
+def _simes_pvalues(sample: Sample, within: Floats | None = None) -> Floats:
     """The Simes p-value of each family that has tests: its smallest BH-adjusted p-value."""
     within = plain_padj(sample, sample.m) if within is None else within
     return within[sample.offsets[:-1][sample.m > 0]]
@@ -35,26 +38,31 @@ class Hierarchical(Procedure):
 
     alpha: float = 0.05
 
-    _outputs = ("reject", "padj", "family_padj", "family_reject")
-    _spans_families = True
+    _commands: ClassVar[Presets] = {"hierarchical": {}}
+    _sources = (BENJAMINI_BOGOMOLOV,)
 
     def __post_init__(self) -> None:
         self._set(alpha=fraction("alpha", self.alpha))
 
-    @property
-    def _level(self) -> float:
-        return self.alpha
-
-    def _guarantee(self) -> str:
-        return (
-            f"FDR over families ≤ {self.alpha:g}, and so is the mean FDP inside the selected "
-            "ones, for independent families with independent or PRDS p-values within"
+    def _plan(self) -> Plan:
+        return Plan(
+            self,
+            prefix="hierarchical",
+            outputs=("reject", "padj", "family_padj", "family_reject"),
+            guarantee=f"FDR over families ≤ {self.alpha:g}, and so is the mean FDP inside the "
+            "selected ones, for independent families with independent or PRDS p-values within",
+            sources=self._sources,
+            run=self._run,
+            label="Hierarchical",
+            level=self.alpha,
+            at_level=self._with_alpha,
+            across=Across(_simes_pvalues, self._run),
         )
 
-    def _run(self, sample: Sample) -> Outcome:
+    def _run(self, sample: Sample, all_simes: Floats | None = None) -> Outcome:
         padj = plain_padj(sample, sample.m)
-        simes = simes_pvalues(sample, padj)
-        everywhere = np.sort(simes if sample.all_simes is None else sample.all_simes)
+        simes = _simes_pvalues(sample, padj)
+        everywhere = np.sort(simes if all_simes is None else all_simes)
         adjusted, families = np.empty(len(everywhere)), len(everywhere)
         step_up(np.array([0, families]), everywhere, families, 1.0, 1.0, adjusted)
         selected = max(1, int(decide(adjusted, self.alpha).sum()))

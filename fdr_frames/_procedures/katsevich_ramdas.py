@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
+from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
+from fdr_frames._procedures.plan import Plan, Reach
+from fdr_frames._sources import KATSEVICH_RAMDAS
 
 LEAST_PROVEN = 0.69
 UNPROVEN = "The Katsevich–Ramdas bound in {where} is proven only for a confidence of 0.69 or more."
@@ -25,19 +29,19 @@ class KatsevichRamdas(ConfidenceEnvelope):
     30
     """
 
-    @property
-    def _prefix(self) -> str:
-        return "kr"
+    _commands: ClassVar[Presets] = {"kr": {}}
+    _sources = (KATSEVICH_RAMDAS,)
 
     @property
     def _is_proven(self) -> bool:
         return self.confidence >= LEAST_PROVEN - TIE
 
-    def _guarantee(self) -> str:
+    def _plan(self) -> Plan:
         claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"
-        if self._is_proven:
-            return f"{claim}, for independent p-values"
-        return f"Aims at {claim}, but nothing is proven below a confidence of {LEAST_PROVEN}"
+        guarantee = f"{claim}, for independent p-values"
+        if not self._is_proven:
+            guarantee = f"Aims at {claim}, but nothing is proven below a confidence of 0.69"
+        return self._envelope_plan("Katsevich–Ramdas", guarantee, Reach(self.confidence))
 
     def _staircase(self, sample: Sample) -> Staircase:
         if not self._is_proven:

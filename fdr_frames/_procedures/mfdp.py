@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
 from fdr_frames._core.sample import Census
 from fdr_frames._core.types import Rows
-from fdr_frames._procedures.base import TailRule
+from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import Envelope, Staircase
+from fdr_frames._procedures.plan import Plan, Reach, TailRule
+from fdr_frames._sources import HEMERIK
 
 SET_BY_ONES = (
     "The median FDP envelope in {where} is set by {tally} p-values of exactly 1, so little or "
@@ -57,6 +60,9 @@ class MFDP(Envelope):
     c: float | None = None
     improve: bool = False
 
+    _commands: ClassVar[Presets] = {"mfdp": {}}
+    _sources = (HEMERIK,)
+
     def __post_init__(self) -> None:
         given = list(self.thresholds) if isinstance(self.thresholds, Iterable) else []
         ends = tuple(fraction("thresholds", end, "[]") for end in given)
@@ -69,16 +75,14 @@ class MFDP(Envelope):
             improve=switch("improve", self.improve),
         )
 
-    def _guarantee(self) -> str:
-        return (
+    def _plan(self) -> Plan:
+        guarantee = (
             f"Median FDP ≤ {self.gamma:g}, for all γ at once, if the nulls are jointly symmetric "
             "about ½ (independent uniform, or one-sided Gaussian); for dependent two-sided tests "
             "it rests on simulation. It often rejects something when every hypothesis is null"
         )
-
-    def _check_bounds_subsets(self) -> None:
-        if self.thresholds[1] >= 0.5:
-            raise FDRError("To bound subsets, MFDP's `thresholds` must end below 0.5.")
+        reach = Reach(0.5, *self.thresholds, covers_subsets=self.thresholds[1] < 0.5)
+        return self._envelope_plan("MFDP", guarantee, reach, tail_rule=self._tail_rule)
 
     def _staircase(self, sample: Census) -> Staircase:
         low, high = self.thresholds
@@ -90,10 +94,6 @@ class MFDP(Envelope):
             sample.flag((ones > 0) & (setter == ones), SET_BY_ONES, ones)
         step = np.where(np.isnan(step), np.inf, step)
         return Staircase(step, c, low=low, high=high, improve=self.improve)
-
-    @property
-    def _works_from_tail(self) -> bool:
-        return True
 
     def _tail_rule(self, census: Census) -> TailRule:
         stairs = self._staircase(census)

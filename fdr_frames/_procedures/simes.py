@@ -1,6 +1,7 @@
 """The envelope from closed testing with Simes tests."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,7 +9,10 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
+from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
+from fdr_frames._procedures.plan import Plan, Reach
+from fdr_frames._sources import GOEMAN
 
 
 @per_family
@@ -40,11 +44,15 @@ class Simes(ConfidenceEnvelope):
     array([0., 0., 1., 2.])
     """
 
-    def _guarantee(self) -> str:
-        return (
+    _commands: ClassVar[Presets] = {"simes": {}}
+    _sources = (GOEMAN,)
+
+    def _plan(self) -> Plan:
+        guarantee = (
             f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once, "
             "under independence or positive dependence (PRDS)"
         )
+        return self._envelope_plan("Simes", guarantee, Reach(self.confidence))
 
     def _staircase(self, sample: Sample) -> Staircase:
         delta = 1 - self.confidence

@@ -1,7 +1,7 @@
 """The support line procedure."""
 
 from dataclasses import dataclass
-from typing import Self, cast
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from fdr_frames._core.checking.parameters import fraction, number
 from fdr_frames._core.kernels import count_rejections, minorant_slopes
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, PerFamily
-from fdr_frames._procedures.base import Outcome, Procedure, TailRule
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Use
-from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+from fdr_frames._procedures.base import Presets, Procedure
+from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._sources import MOSTOW_XIANG, XIANG
+from fdr_frames.pi0._base import Estimate, Use
+from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
 
 def grenander_lfdr(sample: Sample, null_count: Floats, cap: PerFamily = 1.0) -> Floats:
@@ -39,7 +41,8 @@ class SL(Procedure):
     alpha: float = 0.2
     pi0: Pi0 = 1.0
 
-    _outputs = ("reject", "padj", "lfdr", "pi0")
+    _commands: ClassVar[Presets] = {"sl": {}}
+    _sources = (XIANG, MOSTOW_XIANG)
 
     def __post_init__(self) -> None:
         self._set(alpha=fraction("alpha", self.alpha), pi0=checked_pi0(self.pi0))
@@ -53,18 +56,26 @@ class SL(Procedure):
         """
         return cls(1 / (1 + number("cost", cost, 0, np.inf)), pi0)
 
-    @property
-    def _level(self) -> float:
-        return self.alpha
-
-    def _guarantee(self) -> str:
-        return as_estimator(self.pi0)._guarantee("sl", self.alpha)
+    def _plan(self) -> Plan:
+        share = NullShare(self.pi0)
+        return Plan(
+            self,
+            prefix="sl",
+            outputs=("reject", "padj", "lfdr", "pi0"),
+            guarantee=share.guarantee(Use("sl", self.alpha)),
+            sources=(XIANG,) if share.fixed else (*self._sources, *share.sources),
+            run=self._run,
+            label=f"SL{share.label}",
+            level=self.alpha,
+            at_level=None if share.only_counts else self._with_alpha,
+            tail_rule=self._tail_rule if share.only_counts else None,
+        )
 
     def _run(self, sample: Sample) -> Outcome:
         def rejections(level: float) -> Floats:
             return count_rejections(sample.offsets, grenander_lfdr(sample, sample.m), level)
 
-        estimate = as_estimator(self.pi0)._estimate(sample, Use("sl", self.alpha, rejections))
+        estimate = NullShare(self.pi0).estimate(sample, Use("sl", self.alpha, rejections))
         return self._rule(sample, estimate).finish(sample)
 
     def _rule(self, census: Census, estimate: Estimate) -> TailRule:
@@ -79,10 +90,5 @@ class SL(Procedure):
         # The cap is left out, because `lfdr` looks beyond it.
         return TailRule(lambda rank: self.alpha * rank / np.maximum(null_count, 1e-300), finish)
 
-    @property
-    def _works_from_tail(self) -> bool:
-        return isinstance(as_estimator(self.pi0), CountingEstimator)
-
     def _tail_rule(self, census: Census) -> TailRule:
-        estimator = cast(CountingEstimator, as_estimator(self.pi0))
-        return self._rule(census, estimator._estimate(census, Use("sl", self.alpha)))
+        return self._rule(census, NullShare(self.pi0).estimate(census, Use("sl", self.alpha)))

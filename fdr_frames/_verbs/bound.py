@@ -13,6 +13,7 @@ from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._engines.keys import combine_keys
 from fdr_frames._procedures.envelope import Envelope
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._verbs.request import Names, Request, existing
 
 
@@ -69,9 +70,10 @@ def bound(frame: Any, envelope: Envelope, subset: str, p: Names = None, *, by: N
     ['contrast', 'selected', 'true_min', 'false_max', 'fdp_max']
     """
     engine = engine_for(frame)
-    if not isinstance(envelope, Envelope):
+    if (plan := plan_of(envelope)).envelope is None:
         raise FDRError(f"`bound` needs Simes, KatsevichRamdas or MFDP, not {envelope!r}.")
-    envelope._check_bounds_subsets()
+    if not plan.envelope.covers_subsets:
+        raise FDRError("To bound subsets, MFDP's `thresholds` must end below 0.5.")
     request = Request.of(engine, p, by)
     existing(engine, "subset", subset)
 
@@ -79,7 +81,7 @@ def bound(frame: Any, envelope: Envelope, subset: str, p: Names = None, *, by: N
         found = {}
         for sample in request.samples(table):
             grouping = sample.families.grouping
-            found[sample.column] = sample.values, envelope._columns(sample)["false_max"]
+            found[sample.column] = sample.values, plan.columns(sample)["false_max"]
         order: Ints | slice = slice(None)
         families, labels = None, None
         if (flags := table.flags(subset)) is not None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from operator import add
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sample import Census
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Stream, Table
-from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.plan import Plan, TailRule
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.request import Names, Request
 from fdr_frames._verbs.streaming.census import StreamCensus
@@ -26,16 +29,16 @@ def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
 
 
 def _from_stream(
-    stream: Stream, procedure: Procedure, request: Request, step: Step[Columns], name: str | None
+    stream: Stream, plan: Plan, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
     census = StreamCensus(stream, request)
-    directory, names = census.directory, request.outputs(census.column, procedure, name)
+    directory, names = census.directory, request.outputs(census.column, plan, name)
     if not census.m.any():
         (nothing, *_) = stream.fold(None, lambda b: [b.keep(np.zeros(b.rows, np.bool_))], add)
         return _rejected(nothing, step.compute(nothing), [names["reject"]])
     with census.notes:
-        procedure._flag_filtered(census)
-        rule = procedure._tail_rule(census)
+        plan.inspect(census)
+        rule = cast(Callable[[Census], TailRule], plan.tail_rule)(census)
         cuts = cut_offs(stream, directory, rule, census.m)
 
     def under_cuts(batch: Table) -> list[Table]:
@@ -48,24 +51,22 @@ def _from_stream(
     tail = first.stack(rest)
     grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
     sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
-    outputs = procedure._columns(sample, rule.finish(sample))
+    outputs = plan.unpacked(sample, rule.finish(sample))
     return _rejected(tail, {names[o]: values for o, values in outputs.items()}, [names["reject"]])
 
 
-def streamed(
-    stream: Stream, procedure: Procedure, request: Request, name: str | None
-) -> Callable[[], Table]:
+def streamed(stream: Stream, plan: Plan, request: Request, name: str | None) -> Callable[[], Table]:
     """Check the call now, and return the function that makes the passes."""
-    step = annotation(stream, procedure, request, name)
-    if not procedure._works_from_tail:
+    step = annotation(stream, plan, request, name)
+    if plan.tail_rule is None:
         raise FDRError(
-            f"{procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
+            f"{plan.procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
             "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "
             "and on a Dask frame with `by` it holds a few families at a time."
         )
     if len(request.tested) > 1:
         raise FDRError("Streamed `discoveries` tests one column. Call it once for each.")
-    return lambda: _from_stream(stream, procedure, request, step, name)
+    return lambda: _from_stream(stream, plan, request, step, name)
 
 
 def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
@@ -81,11 +82,11 @@ def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names 
     3607
     """
     engine = engine_for(frame)
-    procedure = checked_procedure(procedure, must_reject="discoveries")
-    request = Request.of(engine, p, by, procedure._named_columns().items())
-    step = annotation(engine, procedure, request, None)
+    plan = plan_of(procedure, must_reject="discoveries")
+    request = Request.of(engine, p, by, plan.reads)
+    step = annotation(engine, plan, request, None)
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)
-        decisions = [request.outputs(c, procedure, None)["reject"] for c in request.tested]
+        decisions = [request.outputs(c, plan, None)["reject"] for c in request.tested]
         return _rejected(table, step.compute(table), decisions).frame
-    return engine.produce(streamed(engine, procedure, request, None), lambda no: no.extend(step))
+    return engine.produce(streamed(engine, plan, request, None), lambda no: no.extend(step))

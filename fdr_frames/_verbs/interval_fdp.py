@@ -11,8 +11,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._verbs.request import Names, Request
-from fdr_frames.pi0._base import Use
-from fdr_frames.pi0._names import Pi0, as_estimator
+from fdr_frames.pi0._names import NullShare, Pi0
 
 
 def interval_fdp(
@@ -28,18 +27,18 @@ def interval_fdp(
     >>> fdr.interval_fdp(frame, [0, 0.1, 0.2], pi0=1)["fdp"].to_list()
     [0.2, 0.4]
     """
-    engine, estimator = engine_for(frame), as_estimator(pi0)
+    engine, share = engine_for(frame), NullShare(pi0)
     given = list(edges) if isinstance(edges, Iterable) else []
     points = [fraction("edges", edge, "[]") for edge in given]
     if len(points) < 2 or any(lower >= upper for lower, upper in pairwise(points)):
         raise FDRError(f"`edges` must be two or more increasing numbers, not {edges!r}.")
-    request = Request.of(engine, p, by, estimator._named_columns().items())
+    request = Request.of(engine, p, by, share.reads)
 
     def compute(table: Table) -> Report:
         blocks = []
         for sample in request.samples(table):
             sample.flag_filtered()
-            null_count = estimator._estimate(sample, Use()).pi0 * sample.m
+            null_count = share.estimate(sample).pi0 * sample.m
             above = {t: np.nan_to_num(sample.count_above(t or -1.0)) for t in points}
             for lower, upper in pairwise(points):
                 tests = (above[lower] - above[upper]).astype(np.int64)

@@ -2,19 +2,20 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import Read
 from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Array, Ints
+from fdr_frames._core.types import Array, Floats, Ints
 from fdr_frames._engines.base import Engine, Report, Table
-from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.plan import Plan
 
 Names: TypeAlias = str | Sequence[str] | None
 
@@ -102,7 +103,7 @@ class Request:
 
     tested: list[str]
     keys: list[str]
-    others: list[str]
+    others: tuple[Read, ...]
     listed: bool  # Then each output carries its column's name.
     is_z: bool = False
 
@@ -112,7 +113,7 @@ class Request:
         engine: Engine,
         p: Names,
         by: Names,
-        named: Iterable[tuple[str, str]] = (),
+        others: Iterable[Read] = (),
         z: Names | bool = None,
     ) -> "Request":
         is_z = z is not None and z is not False
@@ -126,27 +127,29 @@ class Request:
         tested = existing_list(engine, "z" if is_z else "p", given)
         if not tested:
             raise FDRError("The list of columns to test is empty.")
-        others = [existing(engine, parameter, name) for parameter, name in named]
+        others = tuple(dict.fromkeys(others))
+        for read in others:
+            existing(engine, read.parameter, read.column)
         return cls(tested, existing_list(engine, "by", by), others, _is_list(engine, given), is_z)
 
     @property
     def reads(self) -> list[str]:
-        return list(dict.fromkeys(self.tested + self.keys + self.others))
+        return list(dict.fromkeys(self.tested + self.keys + [r.column for r in self.others]))
 
     def output(self, column: str, name: str) -> str:
         return f"{column}_{name}" if self.listed else name
 
-    def outputs(self, column: str, procedure: Procedure, name: str | None) -> dict[str, str]:
+    def outputs(self, column: str, plan: Plan, name: str | None) -> dict[str, str]:
         """The new column's name for each of the procedure's outputs on a tested column."""
-        return {o: self.output(column, procedure._column_name(o, name)) for o in procedure._outputs}
+        return {o: self.output(column, plan.column_name(o, name)) for o in plan.outputs}
 
     def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""
         grouping = grouping or table.grouping(self.keys)
-        others = {name: table.numbers(name) for name in self.others}
         with table.notes(self.keys, grouping) as notes:
             for column in self.tested:
-                yield make_sample(column, table.numbers(column), grouping, notes, others, self.is_z)
+                values = table.numbers(column)
+                yield make_sample(column, values, grouping, notes, table, self.others, self.is_z)
 
     def report(
         self,
@@ -181,3 +184,20 @@ class Request:
         if labels is not None:
             keys = keys.beside(labels.pick(labels.columns, np.repeat(chosen, len(blocks))))
         return Report(keys, columns, rows)
+
+    def survey(self, plans: Sequence[Plan]) -> Callable[[Table], Any] | None:
+        """What partitions must tell each other, if a procedure compares families."""
+        across = {index: plan.across for index, plan in enumerate(plans) if plan.across}
+        if not across:
+            return None
+        return lambda table: {
+            (sample.column, index): each.survey(sample)
+            for sample in self.samples(table)
+            for index, each in across.items()
+        }
+
+
+def surveys(table: Table, column: str, plan: int = 0) -> list[Floats]:
+    """What `Request.survey` found in each partition, for a column and a plan's position."""
+    parts = table.parts.surveys if table.parts else ()
+    return [part[column, plan] for part in parts if (column, plan) in part]

@@ -8,12 +8,13 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, height
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import Rows
+from fdr_frames._core.types import Ints, Rows
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
-from fdr_frames._procedures.base import Procedure, checked_procedure
-from fdr_frames._verbs.annotate import lend_simes, simes_survey
-from fdr_frames._verbs.request import Names, Request
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._verbs.request import Names, Request, surveys
 
 
 @per_family
@@ -36,15 +37,14 @@ def _describe(
     return float(rejections), threshold, inner, outer
 
 
-def _line(procedure: Procedure, sample: Sample, rows: Any) -> dict[str, Any]:
-    outcome = procedure._outcome(sample)
+def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str, Any]:
     null_count = np.nan if outcome.null_count is None else outcome.null_count
     rejections, threshold, inner, outer = _describe(
-        sample.offsets, sample.p, outcome.by_value["padj"], procedure._level, null_count
+        sample.offsets, sample.p, outcome.by_value[plan.score], plan.level, null_count
     )
     return {
-        "procedure": repr(procedure),
-        "level": procedure._level,
+        "procedure": repr(plan.procedure),
+        "level": plan.level,
         "tests": sample.families.sizes,
         "missing": rows - sample.families.sizes,
         "pi0": np.where(sample.m > 0, outcome.by_family.get("pi0", np.nan), np.nan),
@@ -52,7 +52,7 @@ def _line(procedure: Procedure, sample: Sample, rows: Any) -> dict[str, Any]:
         "threshold": threshold,
         "fdp_inner": inner,
         "fdp_outer": outer,
-        "guarantee": procedure._guarantee(),
+        "guarantee": plan.guarantee,
     }
 
 
@@ -70,21 +70,18 @@ def summary(frame: Any, *procedures: Procedure, p: Names = None, by: Names = Non
     engine = engine_for(frame)
     if not procedures:
         raise FDRError("`summary` needs at least one procedure, such as fdr.BH(0.05).")
-    checked = [checked_procedure(procedure, must_reject="summary") for procedure in procedures]
-    named = [pair for procedure in checked for pair in procedure._named_columns().items()]
-    request = Request.of(engine, p, by, named)
-    for procedure in checked:
-        procedure._check_input(is_z=False, grouped=bool(request.keys))
+    plans = [plan_of(procedure, must_reject="summary") for procedure in procedures]
+    request = Request.of(engine, p, by, (read for plan in plans for read in plan.reads))
+    for plan in plans:
+        plan.check_input(is_z=False, grouped=bool(request.keys))
 
     def compute(table: Table) -> Report:
-        blocks = []
-        for sample in request.samples(table):
-            lend_simes(table, sample)
-            grouping = sample.families.grouping
-            rows = grouping.row_counts()
-            blocks += [(sample.column, _line(procedure, sample, rows)) for procedure in checked]
+        blocks, grouping = [], table.grouping(request.keys)
+        rows = grouping.row_counts()
+        for sample in request.samples(table, grouping):
+            for index, plan in enumerate(plans):
+                outcome = plan.outcome(sample, surveys(table, sample.column, index))
+                blocks.append((sample.column, _line(plan, sample, outcome, rows)))
         return request.report(table, grouping, blocks)
 
-    return engine.tabulate(
-        Step(request.reads, request.keys, compute, survey=simes_survey(request, checked))
-    )
+    return engine.tabulate(Step(request.reads, request.keys, compute, survey=request.survey(plans)))

@@ -11,9 +11,7 @@ from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._verbs.request import Names, Request, check_outputs, checked_name
-from fdr_frames.pi0._base import Use
-from fdr_frames.pi0._fixed import Fixed
-from fdr_frames.pi0._names import Pi0, as_estimator
+from fdr_frames.pi0._names import NullShare, Pi0
 
 # Keeps the noise apart from whatever else the user drew with the same seed.
 JITTER_STREAM = 0x6A6974
@@ -103,18 +101,17 @@ def sellke(
     >>> round(fdr.sellke(pl.DataFrame({"p": [0.05]}))["sellke_lfdr"][0], 3)
     0.289
     """
-    engine, estimator = engine_for(frame), as_estimator(pi0)
-    request = Request.of(engine, p, by, estimator._named_columns().items())
-    if isinstance(estimator, Fixed):
-        share = estimator.share
-        return _row_by_row(engine, request, name, lambda _, __, x: sellke_bound(x, share))
+    engine, share = engine_for(frame), NullShare(pi0)
+    request = Request.of(engine, p, by, share.reads)
+    if (fixed := share.fixed) is not None:
+        return _row_by_row(engine, request, name, lambda _, __, x: sellke_bound(x, fixed))
     names = _output_names(engine, request, name)
 
     def compute(table: Table) -> Columns:
         columns = {}
         for sample in request.samples(table):
             sample.flag_filtered()
-            estimate = estimator._estimate(sample, Use()).pi0
+            estimate = share.estimate(sample).pi0
             shares = sample.families.grouping.spread(estimate, sample.values)
             columns[names[sample.column]] = sellke_bound(sample.values, shares)
         return columns

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import reads_of, taking
 from fdr_frames._core.checking.inputs import array_sample
 from fdr_frames._core.checking.parameters import Value, fraction
 from fdr_frames._core.sample import Census, Sample
@@ -23,6 +24,7 @@ class Use:
     alpha: float = 0.05
     # The method's rejections per family at a given level, with π̂0 = 1.
     rejections: Callable[[float], Floats] | None = None
+    weighted: bool = False
 
     def kappa(self, given: float | None) -> float:
         return self.alpha if given is None else given
@@ -38,6 +40,9 @@ class Estimate:
 
 @dataclass(frozen=True, repr=False)
 class Estimator(Value, ABC):
+    """A frozen value. The rest of the package uses it through `NullShare`."""
+
+    _sources: ClassVar[tuple[str, ...]] = ()
     _proven_in: ClassVar[tuple[Method, ...]] = ()
     _allows_conservative_nulls: ClassVar[bool] = False  # In BH.
 
@@ -45,43 +50,34 @@ class Estimator(Value, ABC):
     def _estimate(self, sample: Sample, use: Use) -> Estimate: ...
 
     def _is_proven(self, method: Method) -> bool:
-        return method in self._proven_in and not (method == "sl" and self._is_conformal)
-
-    @property
-    def _is_conformal(self) -> bool:
-        return getattr(self, "calibration_size", None) is not None
+        return method in self._proven_in
 
     def _proven_level(self, alpha: float) -> float:
         return alpha
 
-    def _assumption(self, method: Method) -> str:
-        if self._is_conformal:
-            return "for conformal p-values from untied scores"
-        conservative = method == "bh" and self._allows_conservative_nulls
+    def _assumption(self, use: Use) -> str:
+        conservative = use.method == "bh" and self._allows_conservative_nulls
         nulls = "uniform or conservative" if conservative else "exactly uniform"
         return f"for independent p-values with {nulls} nulls"
 
-    def _guarantee(self, method: Method, alpha: float) -> str:
-        rate = "FDR" if method == "bh" else "boundary FDR"
-        if not self._is_proven(method):
-            return f"Aims at {rate} ≤ {alpha:g}, but nothing is proven with this estimate of π0"
-        return f"{rate} ≤ {self._proven_level(alpha):.4g} {self._assumption(method)}"
-
-    def _named_columns(self) -> dict[str, str]:
-        size = getattr(self, "calibration_size", None)
-        return {"calibration_size": size} if isinstance(size, str) else {}
-
-    def _taking(self, keywords: dict[str, Any]) -> Self:
-        """This estimator, set to read what an array call passes by keyword."""
-        if keywords.get("calibration_size") is None or not hasattr(self, "calibration_size"):
-            return self
-        changes: dict[str, Any] = {"calibration_size": "calibration_size"}
-        return replace(self, **changes)
-
     def __call__(self, p: Any, **columns: Any) -> float:
-        """The estimate for a 1-D array of p-values; NaN if all of them are missing."""
-        estimator = self._taking(columns)
-        sample = array_sample("p", p, estimator._named_columns(), columns, is_z=False)
+        """Estimate the share of true nulls in one family.
+
+        Parameters
+        ----------
+        p : array-like
+            The p-values.
+        **columns : array-like or number
+            `calibration_size`, for an estimator that takes it.
+
+        Returns
+        -------
+        float
+            The estimate, or NaN if every p-value is missing.
+        """
+        columns = {name: values for name, values in columns.items() if values is not None}
+        estimator = taking(self, columns)
+        sample = array_sample("p", p, reads_of(estimator), columns)
         with sample.notes:
             sample.flag_filtered()
             pi0 = estimator._estimate(sample, Use()).pi0
@@ -94,6 +90,20 @@ class CountingEstimator(Estimator):
 
     @abstractmethod
     def _estimate(self, sample: Census, use: Use) -> Estimate: ...
+
+
+class Calibrated(Estimator):
+    """An estimator with a conformal form, which `calibration_size` selects."""
+
+    calibration_size: int | str | None
+
+    def _is_proven(self, method: Method) -> bool:
+        return super()._is_proven(method) and (method == "bh" or self.calibration_size is None)
+
+    def _assumption(self, use: Use) -> str:
+        if self.calibration_size is None:
+            return super()._assumption(use)
+        return "for conformal p-values from untied scores"
 
 
 def optional_fraction(name: str, value: Any, ends: str = "()") -> float | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.sample import Census
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Method, Use
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Use
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,13 +17,18 @@ class Fixed(CountingEstimator):
     def _estimate(self, sample: Census, use: Use) -> Estimate:
         return Estimate(np.full(len(sample.m), self.share))
 
-    def _assumption(self, method: Method) -> str:
-        assumption = super()._assumption(method)
-        if method == "bh":
+    def _assumption(self, use: Use) -> str:
+        assumption = super()._assumption(use)
+        if use.method == "bh":
             assumption = (
                 "under independence or positive dependence (PRDS), "
                 "with uniform or conservative nulls"
             )
-        if self.share < 1:
-            assumption += f", if the true null share is at most {self.share:g}"
-        return assumption
+        elif use.alpha / self.share <= 0.5:
+            assumption += ", or from independent one-sided Gaussian tests"
+        if use.weighted:
+            assumption += ", for weights chosen apart from the p-values"
+        if self.share == 1:
+            return assumption
+        what = "true nulls' share of the total weight" if use.weighted else "true null share"
+        return f"{assumption}, if the {what} is at most {self.share:g}"

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
 from fdr_frames._core.compiling.compiler import helper, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, distinct
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
-from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 from fdr_frames.pi0._min_storey import ONE_EACH
 
@@ -87,7 +88,7 @@ INTERVALS = Minimum("d", _simulated)
 
 
 @dataclass(frozen=True, repr=False)
-class IntervalMinStorey(Estimator):
+class IntervalMinStorey(Calibrated):
     """The lowest density over all intervals above κ that are at least ε wide, scaled up.
 
     Short name `interval-min-storey`. It suits tables with non-nulls near 1. ε defaults to
@@ -103,7 +104,7 @@ class IntervalMinStorey(Estimator):
     eps: float | None = None
     floor: float = 0.5
     kappa: float | None = None
-    calibration_size: int | str | None = None
+    calibration_size: int | str | None = names_column(SIZE)
 
     _proven_in = ("bh",)
 
@@ -118,7 +119,7 @@ class IntervalMinStorey(Estimator):
             raise FDRError(f"`kappa` must be at most 1 − eps, not {self.kappa}.")
 
     def _estimate(self, sample: Sample, use: Use) -> Estimate:
-        width = Width(self.eps, rate=1 / 8 if self._is_conformal else 1 / 4)
+        width = Width(self.eps, rate=1 / 4 if self.calibration_size is None else 1 / 8)
         eps = width.at(sample.m)
         kappa = None if self.kappa is None and use.method == "bh" else use.kappa(self.kappa)
         if kappa is not None:

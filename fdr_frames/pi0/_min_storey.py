@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
-from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 
 ONE_EACH = np.empty(0)
@@ -35,7 +36,7 @@ TAILS = Minimum("c", _simulated)
 
 
 @dataclass(frozen=True, repr=False)
-class MinStorey(Estimator):
+class MinStorey(Calibrated):
     """The lowest Storey estimate over all λ < 1 − ε, scaled up. Short name `min-storey`.
 
     The scale is a Monte Carlo constant that errs upward, and the result is at least `floor`.
@@ -49,7 +50,7 @@ class MinStorey(Estimator):
 
     eps: float | None = 0.2
     floor: float = 0.5
-    calibration_size: int | str | None = None
+    calibration_size: int | str | None = names_column(SIZE)
 
     _proven_in = ("bh",)
     _allows_conservative_nulls = True

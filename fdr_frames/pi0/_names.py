@@ -1,11 +1,13 @@
 """What `pi0=` accepts."""
 
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
+from fdr_frames._core.checking.columns import Read, reads_of
 from fdr_frames._core.checking.parameters import choice, fraction
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sample import Census, Sample
 from fdr_frames.pi0._adaptive_storey import AdaptiveStorey
-from fdr_frames.pi0._base import Estimator
+from fdr_frames.pi0._base import CountingEstimator, Estimate, Estimator, Use
 from fdr_frames.pi0._fixed import Fixed
 from fdr_frames.pi0._interval_min_storey import IntervalMinStorey
 from fdr_frames.pi0._lowest_slope import LowestSlope
@@ -45,6 +47,34 @@ def checked_pi0(pi0: object) -> float | Estimator:
     return fraction("pi0", pi0, "(]")
 
 
-def as_estimator(pi0: object) -> Estimator:
-    checked = checked_pi0(pi0)
-    return checked if isinstance(checked, Estimator) else Fixed(checked)
+class NullShare:
+    """Whatever `pi0=` holds, as procedures, verbs and plots use it."""
+
+    def __init__(self, pi0: object) -> None:
+        checked = checked_pi0(pi0)
+        self._estimator = checked if isinstance(checked, Estimator) else Fixed(checked)
+        self.fixed = None if isinstance(checked, Estimator) else checked
+        self.only_counts = isinstance(self._estimator, CountingEstimator)
+        self.sources = self._estimator._sources
+
+    @property
+    def reads(self) -> tuple[Read, ...]:
+        return reads_of(self._estimator)
+
+    @property
+    def label(self) -> str:
+        """What a legend adds to the procedure's name."""
+        if self.fixed is not None:
+            return "" if self.fixed == 1 else f", π0 = {self.fixed:g}"
+        names = (name for name, each in SHORT_NAMES.items() if each == self._estimator)
+        return f", {next(names, repr(self._estimator))}"
+
+    def estimate(self, census: Census, use: Use | None = None) -> Estimate:
+        """`census` must be a `Sample`, unless the estimator `only_counts`."""
+        return self._estimator._estimate(cast(Sample, census), use or Use())
+
+    def guarantee(self, use: Use) -> str:
+        rate, estimator = "FDR" if use.method == "bh" else "boundary FDR", self._estimator
+        if use.method is None or not estimator._is_proven(use.method):
+            return f"Aims at {rate} ≤ {use.alpha:g}, but nothing is proven with this estimate of π0"
+        return f"{rate} ≤ {estimator._proven_level(use.alpha):.4g} {estimator._assumption(use)}"

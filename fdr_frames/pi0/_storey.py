@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, just_below
 from fdr_frames._core.sample import Census
 from fdr_frames._core.types import Floats, PerFamily
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Use, per_test
+from fdr_frames.pi0._base import Calibrated, CountingEstimator, Estimate, Use, per_test
 
 
 def _onto_grid(point: float, calibration_size: Floats) -> Floats:
@@ -20,7 +21,7 @@ def _onto_grid(point: float, calibration_size: Floats) -> Floats:
 
 
 @dataclass(frozen=True, repr=False)
-class Storey(CountingEstimator):
+class Storey(Calibrated, CountingEstimator):
     """(1 + #{p > λ}) / (m(1 − λ)), which may exceed 1. Short name `storey`.
 
     Proven in BH and in SL for independent p-values; SL then rejects nothing above λ. Under
@@ -32,7 +33,7 @@ class Storey(CountingEstimator):
     """
 
     lam: float = 0.5
-    calibration_size: int | str | None = None
+    calibration_size: int | str | None = names_column(SIZE)
 
     _proven_in = ("bh", "sl")
     _allows_conservative_nulls = True
@@ -54,7 +55,7 @@ class Storey(CountingEstimator):
 
 
 @dataclass(frozen=True, repr=False)
-class IntervalStorey(CountingEstimator):
+class IntervalStorey(Calibrated, CountingEstimator):
     """(1 + #{λ ≤ p ≤ μ}) / (m(μ − λ)), for tables with non-nulls near 1 as well.
 
     Nothing above λ is rejected. Proven in BH for independent uniform nulls, and with
@@ -66,7 +67,7 @@ class IntervalStorey(CountingEstimator):
 
     lam: float
     mu: float
-    calibration_size: int | str | None = None
+    calibration_size: int | str | None = names_column(SIZE)
 
     _proven_in = ("bh",)
 

@@ -13,7 +13,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
-from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._verbs.request import Names
 from fdr_frames.schemas._checks import not_filtered, row_check
 
@@ -119,17 +120,17 @@ def output(
     >>> schema.validate(leukemia.fdr.sl(by="contrast")).width
     11
     """
-    backend, procedure = _backend(engine), checked_procedure(procedure)
+    backend, plan = _backend(engine), plan_of(procedure)
     columns, checks = {}, []
     for prefix in [""] if p is None or isinstance(p, str) else [f"{column}_" for column in p]:
-        names = {o: prefix + procedure._column_name(o, name) for o in procedure._outputs}
+        names = {o: prefix + plan.column_name(o, name) for o in plan.outputs}
         for kind, column in names.items():
             if not kind.endswith("reject"):
                 high = np.inf if kind in ("pi0", "false_max") else 1
                 columns[column] = _numbers(engine, 0, high, dtype=float)
                 continue
             columns[column] = backend.Column(bool)
-            padj, level = names[kind.replace("reject", "padj")], procedure._level
+            padj, level = names[plan.score_of(kind)], plan.level
             agrees = partial(_agrees, column, padj, level)
             checks.append(
                 row_check(agrees, "reject_agrees", f"{column} must be {padj} <= {level:g}")

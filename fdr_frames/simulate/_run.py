@@ -15,7 +15,9 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Rows
-from fdr_frames._procedures.base import Procedure, checked_procedure
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.plan import Plan
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
 
 BATCH_NUMBERS = 1_000_000
@@ -68,12 +70,12 @@ def _errors(
 
 
 def _measures(
-    procedure: Procedure, batch: Sample, is_null: Floats, m: int, nulls: int, cost: float
+    plan: Plan, batch: Sample, is_null: Floats, m: int, nulls: int, cost: float
 ) -> dict[str, Floats]:
-    outcome, level = procedure._run(batch), procedure._level
+    outcome, level = plan.run(batch), plan.level
     false_max = outcome.by_value.get("false_max", np.empty(0))
     rejected, false, last, failed = _errors(
-        batch.offsets, batch.p, is_null, outcome.by_value["padj"], false_max, level
+        batch.offsets, batch.p, is_null, outcome.by_value[plan.score], false_max, level
     )
     fdp, found = false / np.maximum(1, rejected), rejected - false
     undefined = np.full(len(fdp), np.nan)
@@ -112,10 +114,13 @@ def run(
     cost, m = number("cost", cost, 0, np.inf, "[)"), len(nulls)
     if not procedures:
         raise FDRError("`run` needs at least one procedure, such as fdr.BH(0.05).")
-    for procedure in procedures:
-        checked_procedure(procedure, must_reject="run")._check_input(is_z=False, grouped=False)
-        if procedure._named_columns():
-            raise FDRError(f"{procedure!r} names a column, and a scenario has none. Give a number.")
+    plans = [plan_of(procedure, must_reject="run") for procedure in procedures]
+    for plan in plans:
+        plan.check_input(is_z=False, grouped=False)
+        if plan.reads:
+            raise FDRError(
+                f"{plan.procedure!r} names a column, and a scenario has none. Give a number."
+            )
 
     # Sums of each measure and of its square, about the first batch's mean.
     centres: list[Floats] = []
@@ -125,8 +130,8 @@ def run(
         grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), m), count)
         batch = make_sample("pvalue", draw.p.ravel(), grouping, Notes(grouping))
         is_null = batch.families.to_sorted(np.tile(nulls.astype(np.float64), count))
-        for index, procedure in enumerate(procedures):
-            measures = _measures(procedure, batch, is_null, m, int(nulls.sum()), cost)
+        for index, plan in enumerate(plans):
+            measures = _measures(plan, batch, is_null, m, int(nulls.sum()), cost)
             values = np.array(list(measures.values()))
             if index == len(centres):
                 centres.append(values.mean(axis=1))
@@ -136,7 +141,7 @@ def run(
 
     shift, squares = np.array(sums).transpose(1, 0, 2) / reps
     errors = np.sqrt(np.maximum(0, squares - shift**2) / (reps - 1 or np.nan))
-    result = {"procedure": list(map(repr, procedures)), "level": [p._level for p in procedures]}
+    result = {"procedure": list(map(repr, procedures)), "level": [p.level for p in plans]}
     for name, mean, error in zip(measures, (np.array(centres) + shift).T, errors.T, strict=True):
         result |= {name: mean.tolist(), f"{name}_se": error.tolist()}
     return pl.DataFrame(result).fill_nan(None)

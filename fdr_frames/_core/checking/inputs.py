@@ -1,10 +1,11 @@
 """From plain arrays to a `Sample`: the one entry for verbs, array calls and simulations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import Cells, Read, read_all
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
 from fdr_frames._core.errors import FDRError
@@ -19,35 +20,45 @@ def make_sample(
     values: Floats,
     grouping: Grouping,
     notes: Notes,
-    others: Mapping[str, Floats] | None = None,
+    cells: Cells | None = None,
+    reads: Iterable[Read] = (),
     is_z: bool = False,
 ) -> Sample:
     if is_z:
         key = 0.5 + np.arctan(values) / np.pi  # The sort works on [0, 1].
     else:
         key = values = checked_pvalues(column, values)
-    return Sample(column, values, sort_families(key, grouping), notes, others or {}, is_z)
+    others = {} if cells is None else read_all(cells, reads, values)
+    return Sample(column, values, sort_families(key, grouping), notes, others, is_z)
+
+
+class _Keywords:
+    """The columns of an array call, each under its parameter or under the name that it gives."""
+
+    def __init__(self, reads: Sequence[Read], given: Mapping[str, Any], rows: int) -> None:
+        known = {name for read in reads for name in (read.parameter, read.column)}
+        if unknown := sorted(given.keys() - known):
+            raise FDRError(f"This call takes no keyword {unknown[0]!r}.")
+        self._values = {}
+        for parameter, column, _ in reads:
+            values = given.get(parameter, given.get(column))
+            if values is None:
+                raise FDRError(
+                    f"An array has no column {column!r}: pass its values in the call, as "
+                    f"`{parameter}=`."
+                )
+            self._values[column] = values = np.full(rows, values) if np.isscalar(values) else values
+            if len(values) != rows:
+                raise FDRError(f"`{parameter}` has {len(values)} values, for {rows} tests.")
+
+    def numbers(self, name: str) -> Floats:
+        return as_floats(name, self._values[name])
 
 
 def array_sample(
-    column: str, array: Any, named: Mapping[str, str], keywords: Mapping[str, Any], is_z: bool
+    column: str, array: Any, reads: Sequence[Read], keywords: Mapping[str, Any], is_z: bool = False
 ) -> Sample:
-    """One family from an array call. `named` maps parameters to the columns that they name."""
+    """One family from an array call."""
     values = as_floats(column, array)
-    unknown = sorted(keywords.keys() - named.keys() - set(named.values()))
-    if unknown:
-        raise FDRError(f"This call takes no keyword {unknown[0]!r}.")
-    others = {}
-    for parameter, name in named.items():
-        given = keywords.get(parameter, keywords.get(name))
-        if given is None:
-            raise FDRError(
-                f"An array has no column {name!r}: pass its values in the call, as `{parameter}=`."
-            )
-        others[name] = as_floats(name, np.full(len(values), given) if np.isscalar(given) else given)
-        if len(others[name]) != len(values):
-            raise FDRError(
-                f"`{parameter}` has {len(others[name])} values, but `{column}` has {len(values)}."
-            )
-    grouping = Grouping.single(len(values))
-    return make_sample(column, values, grouping, Notes(grouping), others, is_z)
+    grouping, cells = Grouping.single(len(values)), _Keywords(reads, keywords, len(values))
+    return make_sample(column, values, grouping, Notes(grouping), cells, reads, is_z)

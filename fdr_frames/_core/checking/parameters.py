@@ -1,7 +1,7 @@
 """Frozen values and the checks on their parameters."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
@@ -50,6 +50,11 @@ def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
     raise FDRError(f"`{name}` must be one of {', '.join(options)}; not {value!r}.")
 
 
+def quiet(default: Any) -> Any:
+    """Declare a field that a repr leaves out while it has its default."""
+    return field(default=default, metadata={"quiet": True})
+
+
 @dataclass(frozen=True, repr=False)
 class Value:
     """The base of procedures, estimators and scenarios."""
@@ -64,8 +69,9 @@ class Value:
     def __repr__(self) -> str:
         """The call that makes this value, without the options that are unused."""
         shown = [
-            f"{field.name}={self._show(value)}"
-            for field in fields(self)
-            if not ((value := getattr(self, field.name)) is field.default and not value)
+            f"{each.name}={self._show(value)}"
+            for each in fields(self)
+            if (value := getattr(self, each.name)) is not each.default
+            or (value and not each.metadata.get("quiet"))
         ]
         return f"{type(self).__name__}({', '.join(shown)})"

@@ -1,7 +1,7 @@
 """Local false discovery rates."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,15 +10,16 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sample import FILTERED, FILTERED_FROM, Sample
 from fdr_frames._core.types import Floats
-from fdr_frames._procedures.base import Outcome, Procedure
+from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.local_fdr.from_z import density_ratio
 from fdr_frames._procedures.local_fdr.kernel_density import kernel_lfdr
 from fdr_frames._procedures.local_fdr.lindsey import MOST_DF
 from fdr_frames._procedures.local_fdr.nulls import Null, checked_distribution, describe
+from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._procedures.sl import grenander_lfdr
-from fdr_frames.pi0 import Storey, TwoStage
-from fdr_frames.pi0._base import Use
-from fdr_frames.pi0._names import Pi0, as_estimator, checked_pi0
+from fdr_frames._sources import EFRON, XIANG
+from fdr_frames.pi0 import TwoStage
+from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
 ON_P, ON_Z = ("grenander", "kernel"), ("lindsey", "npmle")
 
@@ -56,8 +57,8 @@ class LocalFDR(Procedure):
     basis: str = "polynomial"
     df: int = 7
 
-    _outputs = ("lfdr", "pi0")
-    _takes_z = True
+    _commands: ClassVar[Presets] = {"lfdr": {}}
+    _sources = (XIANG, EFRON)
 
     def __post_init__(self) -> None:
         self._set(
@@ -87,26 +88,27 @@ class LocalFDR(Procedure):
     def __hash__(self) -> int:
         return hash(repr(self))
 
-    @property
-    def _level(self) -> float:
-        return np.nan
-
-    def _guarantee(self) -> str:
-        return "An estimate: nothing is proven"
-
-    def _column_name(self, output: str, name: str | None) -> str:
-        prefix = "lfdr" if name is None else name
-        return prefix if output == "lfdr" else f"{prefix}_{output}"
-
-    def _check_input(self, is_z: bool, grouped: bool) -> None:
-        if not is_z and self.density in ON_Z:
-            raise FDRError(f"The {self.density} density is fitted to z-values: pass them as `z=`.")
-        if not is_z and self.null != "theoretical":
-            raise FDRError("A `null` other than the theoretical needs z-values: pass them as `z=`.")
+    def _plan(self) -> Plan:
+        needs_z = ""
+        if self.density in ON_Z:
+            needs_z = f"The {self.density} density is fitted to z-values"
+        elif self.null != "theoretical":
+            needs_z = "A `null` other than the theoretical needs z-values"
+        return Plan(
+            self,
+            prefix="lfdr",
+            outputs=("lfdr", "pi0"),
+            guarantee="An estimate: nothing is proven",
+            sources=self._sources,
+            run=self._run,
+            label="local fdr",
+            score="lfdr",
+            takes_z=True,
+            needs_z=needs_z,
+        )
 
     def _null_share(self, sample: Sample) -> Floats:
-        estimator = Storey() if self.pi0 is None else as_estimator(self.pi0)
-        return estimator._estimate(sample, Use()).pi0
+        return NullShare("storey" if self.pi0 is None else self.pi0).estimate(sample).pi0
 
     def _from_p(self, sample: Sample, pi0: Floats) -> Floats:
         if self.density == "kernel":

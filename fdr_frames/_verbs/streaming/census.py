@@ -14,7 +14,7 @@ from fdr_frames._verbs.streaming.upper_tail import Mirror, setting_values
 
 class StreamCensus(Census):
     def __init__(self, stream: Stream, request: Request) -> None:
-        self._stream, self._others = stream, request.others
+        self._stream, self._others = stream, [read.column for read in request.others]
         self._tally = first_pass(stream, request)
         self.column = request.tested[0]
         self.directory = Directory(self.column, request.keys, self._tally.keys)

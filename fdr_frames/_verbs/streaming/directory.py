@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import read_all
 from fdr_frames._core.checking.numbers import checked_pvalues
 from fdr_frames._core.errors import BadCells, BadValuesError
 from fdr_frames._core.kernels import just_below
-from fdr_frames._core.sample import checked_counts, family_range
+from fdr_frames._core.sample import family_range
 from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.base import Stream, Table
 from fdr_frames._verbs.request import Request
@@ -66,8 +67,9 @@ def _tally(request: Request, batch: Table) -> Tally:
                 above[line] = np.bincount(codes[p > threshold], minlength=grouping.count)[order]
             else:
                 above[line] = np.count_nonzero(p > threshold)
-        for line, name in enumerate(request.others):
-            low, high = family_range(checked_counts(name, batch.numbers(name), p == p), grouping)
+        others = read_all(batch, request.others, p)
+        for line, read in enumerate(request.others):
+            low, high = family_range(np.where(p == p, others[read.column], np.nan), grouping)
             lowest[line], highest[line] = low[order], high[order]
     except BadValuesError as error:
         # The pass goes on, so that the error can give the count in the whole table.

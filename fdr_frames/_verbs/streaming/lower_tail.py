@@ -4,7 +4,7 @@ import numpy as np
 
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._engines.base import Stream, Table
-from fdr_frames._procedures.base import TailRule
+from fdr_frames._procedures.plan import TailRule
 from fdr_frames._verbs.streaming import histogram
 from fdr_frames._verbs.streaming.directory import Directory
 from fdr_frames._verbs.streaming.histogram import Bins, at, last_true

@@ -1,0 +1,10 @@
+"""The table of procedures, a line each. Exports, names, commands, docs and tests follow it."""
+
+from fdr_frames._procedures.adjust import Adjust as Adjust
+from fdr_frames._procedures.bh import BH as BH
+from fdr_frames._procedures.hierarchical import Hierarchical as Hierarchical
+from fdr_frames._procedures.katsevich_ramdas import KatsevichRamdas as KatsevichRamdas
+from fdr_frames._procedures.local_fdr import LocalFDR as LocalFDR
+from fdr_frames._procedures.mfdp import MFDP as MFDP
+from fdr_frames._procedures.simes import Simes as Simes
+from fdr_frames._procedures.sl import SL as SL

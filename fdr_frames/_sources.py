@@ -1,0 +1,30 @@
+"""The papers that docstrings and reports cite. Each starts with its authors and year."""
+
+BENJAMINI_BOGOMOLOV = "Benjamini and Bogomolov (2014), on inference in selected families."
+BENJAMINI_HOCHBERG = "Benjamini and Hochberg (1995), on the false discovery rate."
+BENJAMINI_KRIEGER_YEKUTIELI = (
+    "Benjamini, Krieger and Yekutieli (2006), on adaptive step-up procedures."
+)
+BENJAMINI_YEKUTIELI = "Benjamini and Yekutieli (2001), on the FDR under dependence."
+EFRON = "Efron (2004), on the empirical null, as in R's `locfdr`."
+GAO_ROQUAIN = (
+    "Gao and Roquain (2026), On min-Storey estimators for multiple testing and conformal novelty "
+    "detection, arXiv:2603.17984."
+)
+GOEMAN = "Goeman, Meijer, Krebs and Solari (2019), on closed testing with Simes tests."
+HEMERIK = (
+    "Hemerik, Solari and Goeman (2024), Flexible control of the median of the false discovery "
+    "proportion, Biometrika."
+)
+KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
+MACDONALD = "MacDonald, Liang and Janssen (2019), on dynamic adaptive procedures."
+MEIJER = "Meijer, Krebs and Goeman (2019), on Hommel's procedure in linear time."
+MOSTOW_XIANG = (
+    "Mostow and Xiang (2026), Adaptive procedures for boundary FDR control, arXiv:2603.26955."
+)
+SELLKE = "Sellke, Bayarri and Berger (2001), on the calibration of p-values."
+STOREY = "Storey, Taylor and Siegmund (2004), on estimating the share of true nulls."
+STOREY_TIBSHIRANI = "Storey and Tibshirani (2003), on q-values, as in R's `qvalue`."
+XIANG = (
+    "Xiang, Soloff and Fithian (2025), A frequentist local false discovery rate, arXiv:2502.16005."
+)
