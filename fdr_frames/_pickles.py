@@ -1,7 +1,6 @@
 """The module names that pickles hold, which must outlast any move of the code."""
 
 import sys
-from collections.abc import Iterable
 from types import ModuleType
 
 import fdr_frames
@@ -22,10 +21,10 @@ FORMER_HOMES = {
 }
 
 
-def keep_pickles_readable(public: Iterable[str]) -> None:
+def keep_pickles_readable() -> None:
     """File each public class under the package itself, and keep the former names alive."""
-    for name in public:
-        if isinstance(value := getattr(fdr_frames, name), type):
+    for value in vars(fdr_frames).values():
+        if isinstance(value, type):
             value.__module__ = fdr_frames.__name__
     for home, names in FORMER_HOMES.items():
         module = ModuleType(f"{fdr_frames.__name__}.{home}")

@@ -16,18 +16,7 @@ INTRODUCTION = """# API reference
 
 Built from the docstrings by `scripts/make_api_reference.py`. What is on this page is public, and
 so are the command line's options. Every other module and every name with a leading underscore is
-private. The examples assume:
-
-```python
-from pathlib import Path
-
-import numpy as np
-import polars as pl
-
-import fdr_frames as fdr
-
-leukemia = fdr.datasets.leukemia()
-```
+private.
 """
 
 
@@ -38,8 +27,7 @@ def signature(thing):
 
 
 def prose(thing):
-    paragraphs = (inspect.getdoc(thing) or "").split("\n\n")
-    return "\n\n".join(f"```pycon\n{p}\n```" if p.startswith(">>>") else p for p in paragraphs)
+    return f"```text\n{inspect.getdoc(thing)}\n```"
 
 
 def entry(name, thing):

@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import polars as pl
 
+from fdr_frames._cli import options as o
 from fdr_frames._cli.report import show_families, working
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import BadValuesError, FDRError
@@ -31,17 +32,23 @@ from fdr_frames._verbs.summary import summary
 
 @dataclass(frozen=True)
 class Job:
-    paths: Sequence[str]
-    p: Sequence[str] | None
-    by: Sequence[str] | None
-    output: str | None
-    format: str | None
-    sheet: str | None
-    is_z: bool = False
+    """The fields are the options that every command has."""
+
+    paths: o.Files
+    p: o.P = None
+    z: o.Z = None
+    by: o.By = None
+    sheet: o.Sheet = None
+    output: o.Output = None
+    format: o.Format = None
+
+    def __post_init__(self) -> None:
+        if self.p and self.z:
+            raise FDRError("Give --p or --z, not both.")
 
     @property
     def _wanted(self) -> list[str]:
-        return [name.removeprefix("#") for name in self.p or []]
+        return [name.removeprefix("#") for name in self.p or self.z or []]
 
     def columns(self, present: Sequence[str]) -> dict[str, Any]:
         """`p` or `z`, and `by`. A name may be a list with commas, or keep its header's #."""
@@ -50,9 +57,9 @@ class Job:
             lists = ([name] if name in present else name.split(",") for name in names or [])
             return [n if n in present else n.removeprefix("#") for each in lists for n in each]
 
-        tested = resolved(self.p)
+        tested = resolved(self.p or self.z)
         one_or_list = tested[0] if len(tested) == 1 else tested or None
-        return {"p": None, "z" if self.is_z else "p": one_or_list, "by": resolved(self.by)}
+        return {"p": None, "z" if self.z else "p": one_or_list, "by": resolved(self.by)}
 
     def _open(self) -> tuple[Source, Text | None]:
         paths = expand(self.paths)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 
 from fdr_frames._core.sorting.grouping import Grouping
@@ -12,7 +11,6 @@ from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.arrow_columns import arrow_numbers, decoded, is_text, text_key
 from fdr_frames._engines.base import Columns, Table
 from fdr_frames._engines.keys import integer_key, with_null_family
-from fdr_frames._engines.polars import PolarsTable
 
 
 def _take(column: pa.ChunkedArray, rows: Ints) -> pa.ChunkedArray:
@@ -24,11 +22,19 @@ def _take(column: pa.ChunkedArray, rows: Ints) -> pa.ChunkedArray:
 class ArrowTable(Table):
     frame: pa.Table
 
+    @classmethod
+    def from_stream(cls, stream: Any) -> Self:
+        return cls(pa.RecordBatchReader.from_stream(stream).read_all())
+
     @property
     def columns(self) -> list[Any]:
         return list(self.frame.column_names)
 
-    def _in_polars(self, name: str) -> PolarsTable:
+    def _in_polars(self, name: str) -> Table:
+        import polars as pl
+
+        from fdr_frames._engines.polars import PolarsTable
+
         return PolarsTable(pl.DataFrame(pa.table({name: decoded(self.frame[name])})))
 
     def numbers(self, name: str) -> Floats:

@@ -52,6 +52,13 @@ class Step(Generic[T]):
 class Engine(ABC):
     is_series = False  # Then `extend` gives the new columns alone.
 
+    def __init__(self, frame: Any) -> None:
+        self.frame = frame
+
+    @classmethod
+    def of(cls, given: Any) -> Self:
+        return cls(given)
+
     @property
     @abstractmethod
     def columns(self) -> list[Any]: ...
@@ -92,9 +99,6 @@ class Table(Engine):
     """A frame in memory."""
 
     parts: Parts | None = None
-
-    def __init__(self, frame: Any) -> None:
-        self.frame = frame
 
     @property
     def rows(self) -> int:

@@ -1,18 +1,28 @@
 """Turning key columns into family codes."""
 
 import numpy as np
-import pandas as pd
 
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Bools
 
 PROBE = 1024
+FEWEST_TO_HASH = 200_000  # Below this, sorting takes less time than importing pandas.
 
 
 def _comes_in_runs(values: Array) -> bool:
     step = max(1, len(values) // PROBE)
     return len(values) > 8 * PROBE and np.mean(values[:-1:step] == values[1::step]) > 0.6
+
+
+def _factorize(values: Array) -> tuple[Array, Array]:
+    """Codes in order of first appearance, and the distinct values."""
+    if len(values) < FEWEST_TO_HASH:
+        seen, first_rows, codes = np.unique(values, return_index=True, return_inverse=True)
+        return first_rows.argsort().argsort()[codes], seen
+    import pandas as pd
+
+    return pd.factorize(values)
 
 
 def integer_key(values: Array) -> Grouping:
@@ -25,14 +35,14 @@ def integer_key(values: Array) -> Grouping:
         values = values.view(np.uint8)
     if _comes_in_runs(values):
         starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
-        codes, seen = pd.factorize(values[starts])
+        codes, seen = _factorize(values[starts])
         return Grouping.of(
             np.repeat(codes.astype(np.uint32), np.diff(starts, append=rows)), len(seen)
         )
     ranges = over_rows(lambda span: (values[span].min(), values[span].max()), rows)
     low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
     if int(high) - int(low) > rows // 8:
-        codes, seen = pd.factorize(values)
+        codes, seen = _factorize(values)
         return Grouping.of(codes, len(seen))
     # Close numbers serve as their own codes. Unused ones cost little, and wrapping cancels out.
     codes, base = np.empty(rows, np.uint32), np.uint32(int(low) % 2**32)

@@ -5,21 +5,23 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from fdr_frames._core.checking.numbers import as_floats, not_numeric
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.arrow import ArrowTable
 from fdr_frames._engines.base import Columns, Step, Table
 from fdr_frames._engines.keys import integer_key
 
 
-def _in_arrow(column: Any) -> ArrowTable | None:
-    """The column as a table with the one column "x", if Arrow holds it already."""
+def _in_arrow(column: Any, name: str = "x") -> Table | None:
+    """The column as a table of one column, if Arrow holds it already."""
     if isinstance(column.array, pd.arrays.ArrowExtensionArray):
-        return ArrowTable(pa.table({"x": pa.array(column.array)}))
+        import pyarrow as pa
+
+        from fdr_frames._engines.arrow import ArrowTable
+
+        return ArrowTable(pa.table({name: pa.array(column.array)}))
     return None
 
 
@@ -50,8 +52,8 @@ class PandasTable(Table):
 
     def numbers(self, name: str) -> Floats:
         column = self.column(name)
-        if (arrow := _in_arrow(column)) is not None:
-            return ArrowTable(arrow.frame.rename_columns([str(name)])).numbers(str(name))
+        if (arrow := _in_arrow(column, str(name))) is not None:
+            return arrow.numbers(str(name))
         if column.dtype.kind in "bcmM":
             raise not_numeric(name, column.dtype)
         if column.dtype.kind in "fiu" and not isinstance(column.dtype, np.dtype):

@@ -22,8 +22,7 @@ def new_columns(step: Step[Columns], frame: pl.DataFrame) -> pl.DataFrame:
 class PolarsLazy(Stream):
     table: type[PolarsTable] = PolarsTable  # What reads a batch.
 
-    def __init__(self, frame: pl.LazyFrame) -> None:
-        self.frame = frame
+    frame: pl.LazyFrame
 
     @cached_property
     def _empty(self) -> pl.DataFrame:

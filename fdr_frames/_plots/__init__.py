@@ -6,6 +6,7 @@ from typing import Any
 
 from fdr_frames._core.checking.parameters import whole
 from fdr_frames._core.errors import FDRError
+from fdr_frames._docstrings import documented
 from fdr_frames._plots import painters
 from fdr_frames._plots.canvas import draw
 from fdr_frames._procedures.base import Procedure
@@ -30,6 +31,7 @@ class Plots:
     def __init__(self, frame: Any) -> None:
         self._frame = frame
 
+    @documented(returns="figure")
     def histogram(
         self,
         p: Names = None,
@@ -39,11 +41,22 @@ class Plots:
         by: Names = None,
         ax: Any = None,
     ) -> Any:
-        """The density of the p-values, with a line at the estimated null share."""
+        """Draw the density of the p-values, with a line at the estimated share of true nulls.
+
+        Parameters
+        ----------
+        bins : int
+            The number of bars.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.histogram(by="contrast")
+        """
         share = NullShare(pi0)
         paint = partial(painters.histogram, whole("bins", bins), share)
         return draw(self._frame, p, by, ax, paint, share.reads)
 
+    @documented(returns="figure")
     def support_line(
         self,
         p: Names = None,
@@ -53,11 +66,17 @@ class Plots:
         by: Names = None,
         ax: Any = None,
     ) -> Any:
-        """The smallest p-values against their rank, with SL's tangent and BH's line at `alpha`."""
+        """Draw the smallest p-values against their rank, with the lines of SL and of BH.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.support_line(alpha=0.2, by="contrast")
+        """
         procedure = SL(alpha, pi0)
         paint = partial(painters.support_line, procedure)
         return draw(self._frame, p, by, ax, paint, plan_of(procedure).reads)
 
+    @documented(returns="figure")
     def lfdr(
         self,
         p: Names = None,
@@ -67,20 +86,42 @@ class Plots:
         by: Names = None,
         ax: Any = None,
     ) -> Any:
-        """The local fdr beside the q-value and the Sellke bound, all with the same π0."""
+        """Draw the local fdr, which is about one row, beside the q-value, which is about a list.
+
+        Parameters
+        ----------
+        density : str
+            How the density of the p-values is estimated, as in `LocalFDR`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.lfdr(by="contrast")
+        """
         plan = plan_of(LocalFDR(density, pi0))
         plan.check_input(is_z=False, grouped=False)
         return draw(self._frame, p, by, ax, partial(painters.lfdr, plan), plan.reads)
 
+    @documented(returns="figure")
     def envelope(
         self, envelope: Envelope | None = None, p: Names = None, *, by: Names = None, ax: Any = None
     ) -> Any:
-        """R(t), the envelope B(t) and their ratio, for `MFDP()` or another envelope."""
+        """Draw the bound on the share of false discoveries, for each length of the list.
+
+        Parameters
+        ----------
+        envelope : MFDP, Simes or KatsevichRamdas, optional
+            The bound to draw. The default is `MFDP()`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.envelope(fdr.Simes(), by="contrast")
+        """
         plan = plan_of(MFDP() if envelope is None else envelope)
         if plan.envelope is None:
             raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
         return draw(self._frame, p, by, ax, partial(painters.envelope, plan))
 
+    @documented(returns="figure")
     def pi0(
         self,
         p: Names = None,
@@ -90,7 +131,17 @@ class Plots:
         by: Names = None,
         ax: Any = None,
     ) -> Any:
-        """Storey's S(λ), with the value that each estimator gives BH at `alpha`."""
+        """Draw Storey's estimate of the share of true nulls at each cut-off, and other estimates.
+
+        Parameters
+        ----------
+        estimators : sequence of estimators or short names
+            The estimates to mark, each as `bh` would use it at `alpha`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.pi0(estimators=["storey", "min-storey"], by="contrast")
+        """
         listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
         chosen = {str(estimator): plan_of(BH(alpha, estimator)) for estimator in listed}
         paint = partial(painters.pi0, chosen)
@@ -98,10 +149,18 @@ class Plots:
             self._frame, p, by, ax, paint, [r for plan in chosen.values() for r in plan.reads]
         )
 
+    @documented(returns="figure")
     def rejections(
         self, *procedures: Procedure, p: Names = None, by: Names = None, ax: Any = None
     ) -> Any:
-        """How many each procedure rejects at levels up to 0.3; by default BH, SL and MFDP."""
+        """Draw how many discoveries each procedure makes at levels up to 0.3.
+
+        Without procedures, it compares BH, SL and MFDP.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.rejections(fdr.BH(), fdr.BH(pi0="storey"), by="contrast")
+        """
         plans = [plan_of(each, "rejections") for each in procedures or (BH(), SL(), MFDP())]
         for plan in plans:
             plan.check_input(is_z=False, grouped=bool(by))

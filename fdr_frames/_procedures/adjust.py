@@ -12,6 +12,7 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj
 from fdr_frames._procedures.hommel import hommel
@@ -60,17 +61,34 @@ def _harmonic(n: Floats) -> Floats:
     return np.where(n < len(SMALL_HARMONICS), small, series)
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class Adjust(Procedure):
     """A classical correction, as in R's `p.adjust` and statsmodels' `multipletests`.
 
-    `BY` controls the FDR under any dependence. The others control the chance of any false
-    rejection: `bonferroni` and `holm` under any dependence, `hochberg` and `hommel` under
-    positive regression dependence, `sidak` and `holm-sidak` under independence. `n_tests` is the
-    size of a family that lists only its top hits; the others count as p = 1.
+    Parameters
+    ----------
+    method : str
+        One of `BY`, `bonferroni`, `holm`, `hochberg`, `hommel`, `sidak` and `holm-sidak`. It is
+        also the prefix of the new columns.
 
-    Outputs: `reject`, `padj`, under the method's name.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The adjusted p-value: the lowest level at which the row would be a discovery.
 
+    Notes
+    -----
+    Guarantee: with `BY`, on average at most a share `alpha` of the discoveries are false, however
+    the tests depend on each other. With the others, the chance of any false discovery at all is at
+    most `alpha`. For `bonferroni` and `holm` that holds under any dependence, for `hochberg` and
+    `hommel` under independence or positive dependence (PRDS), and for `sidak` and `holm-sidak`
+    under independence.
+
+    Examples
+    --------
     >>> fdr.Adjust("holm")([0.01, 0.04, 0.03])["padj"]
     array([0.03, 0.06, 0.06])
     """

@@ -12,6 +12,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_rejections, step_up
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
 from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
@@ -57,18 +58,35 @@ def plain_padj(sample: Sample, null_count: Floats) -> Floats:
     return padj
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class BH(Procedure):
-    """Step-up control of the FDR, the mean share of false rejections, at `alpha`.
+    """Benjamini–Hochberg: bound the mean share of false discoveries (the FDR).
 
-    With `pi0=1` it holds under independence or positive regression dependence (Benjamini and
-    Hochberg 1995; Benjamini and Yekutieli 2001). An estimator from `fdr.pi0` gains power, under
-    its own assumptions. `n_tests` is the size of a family that lists only its top hits; the
-    others count as p = 1. `weights` names a column of weights chosen apart from the p-values.
-    Both need a fixed `pi0`, and they exclude each other.
+    Parameters
+    ----------
+    weights : str, optional
+        A column of weights, chosen without looking at the p-values. Rows with more weight are found
+        more easily. It needs a number as `pi0`, as `n_tests` does, and the two exclude each other.
 
-    Outputs: `reject`, `padj`, `pi0`.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The adjusted p-value: the lowest level at which the row would be a discovery.
+    pi0 : float
+        The family's share of true nulls, as given or estimated.
 
+    Notes
+    -----
+    Guarantee: on average, at most a share `alpha` of the discoveries are false. With `pi0=1` this
+    holds for independent tests, and for positively dependent ones (PRDS). A smaller number must be
+    at least the true share of nulls, or with `weights` their share of the total weight. An
+    estimator finds more, but needs independent tests; its own page says what is proven.
+
+    Examples
+    --------
     >>> fdr.BH(0.05)([0.01, np.nan, 0.04])["padj"]
     array([0.02,  nan, 0.04])
     """

@@ -9,6 +9,7 @@ from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.kernels import decide, step_up
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj
 from fdr_frames._procedures.plan import Across, Outcome, Plan
@@ -21,18 +22,36 @@ def _simes_pvalues(sample: Sample, within: Floats | None = None) -> Floats:
     return within[sample.offsets[:-1][sample.m > 0]]
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class Hierarchical(Procedure):
-    """Which families have any signal, then which tests within them. It needs `by`.
+    """Find the families that have any signal, then the tests within them.
 
-    BH at `alpha` on the G families' Simes p-values selects S of them, and BH at α·S/G runs inside
-    each. For independent families it bounds the FDR over families, and the mean share of false
-    rejections inside the selected ones (Benjamini and Bogomolov 2014). `padj` is tied to this α.
+    BH on the G families' Simes p-values selects S of them, and BH at α·S/G runs inside each. It
+    needs `by`.
 
-    Outputs: `reject`, `padj`, `family_padj`, `family_reject`.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The adjusted p-value, which is valid at this `alpha` only.
+    family_padj : float
+        The adjusted p-value of the row's family.
+    family_reject : bool
+        Whether the row's family is selected.
 
+    Notes
+    -----
+    Guarantee: on average, at most a share `alpha` of the selected families have no signal, and at
+    most that share of the discoveries within a selected family are false. The families must be
+    independent of each other, and the tests inside each must be independent or positively dependent
+    (PRDS).
+
+    Examples
+    --------
     >>> eqtl = pl.DataFrame({"gene": ["A", "A", "B", "B"], "p": [0.001, 0.04, 0.3, 0.9]})
-    >>> eqtl.fdr.hierarchical(by="gene")["hierarchical_padj"].to_list()
+    >>> fdr.annotate(eqtl, fdr.Hierarchical(), by="gene")["hierarchical_padj"].to_list()
     [0.004, 0.08, 1.0, 1.0]
     """
 

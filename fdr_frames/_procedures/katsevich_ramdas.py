@@ -8,6 +8,7 @@ import numpy as np
 
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
 from fdr_frames._procedures.plan import Plan, Reach
@@ -17,14 +18,30 @@ LEAST_PROVEN = 0.69
 UNPROVEN = "The Katsevich–Ramdas bound in {where} is proven only for a confidence of 0.69 or more."
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class KatsevichRamdas(ConfidenceEnvelope):
-    """With probability `confidence`, the share of false rejections is at most `gamma`.
+    """Bound the share of false discoveries with high confidence, for independent tests.
 
-    This holds for all γ and all subsets at once, for independent p-values and a confidence of at
-    least 0.69 (Katsevich and Ramdas 2020). It beats `Simes` on large sets of weak signals.
-    Outputs as `MFDP`, under `kr_`.
+    It finds more than `Simes` in large sets of weak signals. Its columns start with `kr_`.
 
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The lowest `gamma` at which the row would be a discovery. It can be 0.
+    false_max : float
+        The bound on the number of false discoveries among the p-values up to this one.
+
+    Notes
+    -----
+    Guarantee: with probability `confidence`, at most a share `gamma` of the discoveries are false.
+    This holds for every `gamma` and every subset at once. The tests must be independent, and
+    `confidence` at least 0.69.
+
+    Examples
+    --------
     >>> fdr.KatsevichRamdas(0.1)([0.0] * 30 + [0.9])["reject"].sum().item()
     30
     """

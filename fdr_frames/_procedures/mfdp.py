@@ -12,6 +12,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
 from fdr_frames._core.sample import Census
 from fdr_frames._core.types import Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import Envelope, Staircase
 from fdr_frames._procedures.plan import Plan, Reach, TailRule
@@ -39,19 +40,39 @@ def _least_step(p: Rows, beyond: float, low: float, high: float, c: float) -> tu
     return least, setter
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class MFDP(Envelope):
-    """With probability at least ½, the share of false rejections is at most `gamma`.
+    """Bound the median share of false discoveries, at a level that you may choose after looking.
 
-    This holds for all γ at once, so γ may be chosen after looking. It is proven for nulls that
-    are jointly symmetric about ½: independent uniforms, or one-sided Gaussian tests under any
-    correlation (Hemerik, Solari and Goeman 2024, Biometrika). Unlike BH it often rejects
-    something when every hypothesis is null: about one time in five at γ = 0.05.
+    Parameters
+    ----------
+    thresholds : (float, float)
+        The range of p-value cut-offs to consider. `false_max` is missing above it.
+    c : float, optional
+        The offset of the envelope. It defaults to 1/(2m), for m tests.
+    improve : bool
+        Whether to use the improved envelope, which is never worse.
 
-    `thresholds` is the range of p-value cut-offs considered, `c` defaults to 1/(2m), and
-    `improve` takes an envelope that is never worse. Outputs: `reject`, `padj`, and `false_max`,
-    the bound on false positives up to this p-value, which is null above the thresholds.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The lowest `gamma` at which the row would be a discovery. It can be 0.
+    false_max : float
+        The bound on the number of false discoveries among the p-values up to this one.
 
+    Notes
+    -----
+    Guarantee: with a probability of at least ½, at most a share `gamma` of the discoveries are
+    false, for every `gamma` at once. This is proven where the null p-values are jointly symmetric
+    about ½, as for independent tests, or one-sided Gaussian tests under any correlation. For
+    dependent two-sided tests it rests on simulation. Unlike BH, it often finds something when every
+    hypothesis is null: about one time in five at γ = 0.05.
+
+    Examples
+    --------
     >>> fdr.MFDP(0.05)([0.001, 0.002, 0.003, 0.4, 0.7])["reject"]
     array([ True,  True,  True, False, False])
     """

@@ -9,6 +9,7 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
 from fdr_frames._procedures.plan import Plan, Reach
@@ -33,13 +34,28 @@ def _largest_unrejected(p: Rows, delta: float) -> float:
     return low
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class Simes(ConfidenceEnvelope):
-    """With probability `confidence`, the share of false rejections is at most `gamma`.
+    """Bound the share of false discoveries with high confidence, by Simes closed testing.
 
-    This holds for all γ and, through `bound`, all subsets at once, under independence or positive
-    regression dependence (Goeman, Meijer, Krebs and Solari 2019). Outputs as `MFDP`.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The lowest `gamma` at which the row would be a discovery. It can be 0.
+    false_max : float
+        The bound on the number of false discoveries among the p-values up to this one.
 
+    Notes
+    -----
+    Guarantee: with probability `confidence`, at most a share `gamma` of the discoveries are false.
+    This holds for every `gamma` and, through `bound`, every subset at once. The tests must be
+    independent or positively dependent (PRDS).
+
+    Examples
+    --------
     >>> fdr.Simes(0.1)([0.001, 0.002, 0.4, 0.9])["false_max"]
     array([0., 0., 1., 2.])
     """

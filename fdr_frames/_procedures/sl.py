@@ -9,6 +9,7 @@ from fdr_frames._core.checking.parameters import fraction, number
 from fdr_frames._core.kernels import count_rejections, minorant_slopes
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
 from fdr_frames._sources import MOSTOW_XIANG, XIANG
@@ -22,18 +23,34 @@ def grenander_lfdr(sample: Sample, null_count: Floats, cap: PerFamily = 1.0) -> 
     return slopes
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class SL(Procedure):
-    """The support line: the chance that the last rejection is false is at most `alpha`.
+    """The support line: bound the chance that the last discovery is false.
 
-    It rejects the k smallest p-values, for the k that maximises α·k/(π̂0·m) − p(k). The guarantee
-    needs independent p-values with uniform nulls; discrete nulls need `jitter` first (Xiang,
-    Soloff and Fithian 2025, arXiv:2502.16005; with an estimated `pi0`, Mostow and Xiang 2026,
-    arXiv:2603.26955).
+    It rejects the k smallest of the m p-values, for the k that maximises α·k/(π0·m) − p(k). Where
+    BH bounds the average over its list, this bounds the weakest entry.
 
-    Outputs: `reject`, `padj`, `lfdr` (the Grenander estimate) and `pi0`. Where the estimator
-    has a cap, `padj` and `lfdr` differ, and only `padj` decides.
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The adjusted p-value: the lowest level at which the row would be a discovery.
+    lfdr : float
+        The estimated chance that the row is null (Grenander's local fdr). It differs from `padj`
+        where the estimator of π0 has a cap, and only `padj` decides.
+    pi0 : float
+        The family's share of true nulls, as given or estimated.
 
+    Notes
+    -----
+    Guarantee: the discovery with the largest p-value is false with a chance of at most `alpha`.
+    This needs independent tests whose p-values are uniform under the null. Permutation p-values
+    need `jitter` first.
+
+    Examples
+    --------
     >>> fdr.SL(0.2)([0.001, 0.002, 0.102, 0.9])["lfdr"]
     array([0.004, 0.004, 0.4  , 1.   ])
     """
@@ -48,9 +65,22 @@ class SL(Procedure):
         self._set(alpha=fraction("alpha", self.alpha), pi0=checked_pi0(self.pi0))
 
     @classmethod
+    @documented(XIANG)
     def for_cost(cls, cost: float, pi0: Pi0 = 1.0) -> Self:
-        """The level at which a false rejection costs as much as `cost` missed ones.
+        """The support line at the level that makes the expected cost of mistakes least.
 
+        Parameters
+        ----------
+        cost : float
+            How many missed discoveries are as bad as one false discovery.
+
+        Returns
+        -------
+        SL
+            The procedure at `alpha` = 1/(1 + `cost`).
+
+        Examples
+        --------
         >>> fdr.SL.for_cost(4)
         SL(alpha=0.2, pi0=1.0)
         """

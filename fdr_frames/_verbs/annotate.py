@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.request import Names, Request, check_outputs, checked_name, surveys
+from fdr_frames._verbs.typed import verb
 
 
 def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -> Step[Columns]:
@@ -26,6 +28,8 @@ def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -
     return Step(request.reads, request.keys, compute, survey=request.survey([plan]))
 
 
+@verb
+@documented(returns="frame")
 def annotate(
     frame: Any,
     procedure: Procedure,
@@ -35,15 +39,17 @@ def annotate(
     by: Names = None,
     name: str | None = None,
 ) -> Any:
-    """The frame with the procedure's columns added, each family of `by` tested on its own.
+    """Add a procedure's columns to a table.
 
-    `p` is a column, a list of columns, or None to find the one with a usual name. `z` takes its
-    place for `LocalFDR`; on a Series or an expression, write `z=True`. `name` replaces the prefix
-    of the new columns. Missing p-values are not tests: their numbers are null, and `reject` is
-    False.
+    A row whose p-value is missing gets missing numbers, and its `reject` is False.
 
-    >>> hits = fdr.annotate(leukemia, fdr.BH(0.05), by="contrast")
-    >>> hits["bh_reject"].sum()
+    Notes
+    -----
+    Guarantee: that of the procedure, within each family.
+
+    Examples
+    --------
+    >>> fdr.annotate(de, fdr.BH(0.05), by="contrast")["bh_reject"].sum()
     3607
     """
     engine, plan = engine_for(frame), plan_of(procedure)

@@ -9,12 +9,15 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._engines.keys import combine_keys
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._sources import GOEMAN, HEMERIK
 from fdr_frames._verbs.request import Names, Request, existing
+from fdr_frames._verbs.typed import verb
 
 
 @per_family
@@ -54,18 +57,33 @@ def _memberships(table: Table, subset: str, grouping: Grouping) -> tuple[Ints, G
     return rows, sets, labels.pick([subset], once)
 
 
+@verb
+@documented(HEMERIK, GOEMAN)
 def bound(frame: Any, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
-    """How many true discoveries a set holds at least, even one chosen after looking.
+    """How many true signals a set of rows holds at least, even a set chosen after looking.
 
-    `envelope` is `Simes`, `KatsevichRamdas` or `MFDP`, and sets the confidence, which covers all
-    sets of a family at once (Hemerik, Solari and Goeman 2024, Theorem 4). `subset` is a boolean
-    column, for a row per family; or a column of labels or of lists of labels, for a row per
-    family and label. A null label is no set.
+    Parameters
+    ----------
+    envelope : Simes, KatsevichRamdas or MFDP
+        The bound to use. It sets the confidence.
+    subset : str
+        A boolean column, for one set in each family. Or a column of labels, or of lists of labels
+        such as pathways, for one set for each label. A missing label is no set.
 
-    The columns are the keys, the label, `selected` (rows with a p-value), `true_min`,
-    `false_max` and `fdp_max`.
+    Returns
+    -------
+    frame
+        A row for each family and set. The columns are the keys, the label, `selected` (the rows
+        with a p-value), `true_min`, `false_max` and `fdp_max`.
 
-    >>> volcano = leukemia.with_columns(large=pl.col("log_fc").abs() > 1)
+    Notes
+    -----
+    Guarantee: with the envelope's confidence and under its assumptions, the bounds of all the sets
+    in a family hold together.
+
+    Examples
+    --------
+    >>> volcano = de.with_columns(large=pl.col("log_fc").abs() > 1)
     >>> fdr.bound(volcano, fdr.Simes(), "large", by="contrast").columns
     ['contrast', 'selected', 'true_min', 'false_max', 'fdp_max']
     """

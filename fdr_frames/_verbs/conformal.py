@@ -10,9 +10,12 @@ from fdr_frames._core.conformal import conformal_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames._verbs.request import Names, check_outputs, checked_name, existing, existing_list
+from fdr_frames._verbs.typed import verb
 
 UNCALIBRATED = "There is no calibration score for {where}, so every p-value there is 1."
 
@@ -75,15 +78,33 @@ def _from_array(score: str, array: Any) -> Split:
     return lambda table, _: (table.numbers(score), scores, np.zeros(len(scores), np.int64))
 
 
+@verb
+@documented(GAO_ROQUAIN, returns="frame")
 def conformal(
     frame: Any, score: str, calibration: Any, *, by: Names = None, name: str = "pvalue"
 ) -> Any:
-    """The frame with conformal p-values: (1 + #{calibration scores ≥ score})/(n + 1).
+    """Make p-values from scores, by ranking each among the scores of known nulls.
 
-    A larger score is more unusual. `calibration` holds scores of known nulls. It is an array,
-    which serves every family; a frame with the score column and the keys of `by`; or a boolean
-    column, whose rows then get null. Missing calibration scores are left out.
+    With n calibration scores, the p-value is (1 + #{calibration scores ≥ score})/(n + 1).
 
+    Parameters
+    ----------
+    score : str
+        The column of scores. A larger score is more unusual.
+    calibration : array-like, frame or str
+        The scores of known nulls, such as decoys. An array serves every family. A frame needs the
+        score column and the keys of `by`. A name points to a boolean column that marks them, and
+        those rows get no p-value. Missing scores are left out.
+    name : str
+        The name of the new column.
+
+    Notes
+    -----
+    Guarantee: the p-values are valid if a null's score is exchangeable with the calibration scores,
+    and `bh` keeps its level on them.
+
+    Examples
+    --------
     >>> frame = pl.DataFrame({"score": [9.0, 2.0]})
     >>> fdr.conformal(frame, "score", [1.0, 2.0, 3.0])["pvalue"].to_list()
     [0.25, 0.75]

@@ -10,6 +10,7 @@ from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Stream, Table
 from fdr_frames._procedures.base import Procedure
@@ -19,6 +20,7 @@ from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.request import Names, Request
 from fdr_frames._verbs.streaming.census import StreamCensus
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
+from fdr_frames._verbs.typed import verb
 
 
 def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
@@ -69,16 +71,29 @@ def streamed(stream: Stream, plan: Plan, request: Request, name: str | None) -> 
     return lambda: _from_stream(stream, plan, request, step, name)
 
 
+@verb
+@documented()
 def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
-    """The rejected rows alone, with the values that `annotate` would give them.
+    """Keep only the rejected rows, even of a table that is larger than memory.
 
     A polars LazyFrame or a Dask frame is read in a few passes and never held. That works for one
-    column, with `BH` and `SL` (a fixed `pi0` or Storey's, no `weights`), `MFDP`, and `Adjust`
-    apart from Hommel. The passes run when a LazyFrame is collected; with Dask or polars 1, at
-    once. A frame in memory takes any procedure; with a list `p`, it keeps the rows that any
-    column rejects.
+    column, with `BH` and `SL` (a number or Storey's as `pi0`, and no `weights`), `MFDP`, and
+    `Adjust` apart from Hommel. The passes run when a LazyFrame is collected; with Dask or polars 1,
+    at once. A frame in memory takes any procedure.
 
-    >>> fdr.discoveries(leukemia.lazy(), fdr.BH(0.05), by="contrast").collect().height
+    Returns
+    -------
+    frame
+        The rejected rows, with the values that `annotate` would give them. If `p` is a list, they
+        are the rows that any column rejects.
+
+    Notes
+    -----
+    Guarantee: that of the procedure, within each family.
+
+    Examples
+    --------
+    >>> fdr.discoveries(de.lazy(), fdr.BH(0.05), by="contrast").collect().height
     3607
     """
     engine = engine_for(frame)

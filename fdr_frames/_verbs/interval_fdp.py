@@ -8,21 +8,42 @@ import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.errors import FDRError
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._sources import XIANG
 from fdr_frames._verbs.request import Names, Request
+from fdr_frames._verbs.typed import verb
 from fdr_frames.pi0._names import NullShare, Pi0
 
 
+@verb
+@documented(XIANG)
 def interval_fdp(
     frame: Any, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Names = None
 ) -> Any:
-    """min(1, π̂0·m·(upper − lower)/tests) for each family and interval (lower, upper].
+    """Estimate the share of true nulls among the p-values in each of some intervals.
 
-    It shows how much worse the outer part of a rejection set is (Xiang, Soloff and Fithian
-    2025). An interval from 0 includes 0, and an empty one has a null `fdp`. The columns are the
-    keys, `lower`, `upper`, `tests` and `fdp`.
+    It shows how much worse the outer part of a list of discoveries is. For m tests, it is min(1,
+    π0·m·(upper − lower)/tests).
 
+    Parameters
+    ----------
+    edges : sequence of float
+        The ends of the intervals (lower, upper], in rising order. An interval from 0 includes 0.
+
+    Returns
+    -------
+    frame
+        A row for each family and interval, with the keys, `lower`, `upper`, `tests` and `fdp`. An
+        empty interval has a missing `fdp`.
+
+    Notes
+    -----
+    Guarantee: none. This is an estimate.
+
+    Examples
+    --------
     >>> frame = pl.DataFrame({"p": [0.01, 0.02, 0.15, 0.9]})
     >>> fdr.interval_fdp(frame, [0, 0.1, 0.2], pi0=1)["fdp"].to_list()
     [0.2, 0.4]

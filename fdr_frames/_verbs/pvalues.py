@@ -9,9 +9,11 @@ from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Table
 from fdr_frames._verbs.request import check_outputs, checked_name, existing
+from fdr_frames._verbs.typed import verb
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
@@ -29,6 +31,8 @@ def _convert(kind: str, column: str, x: Floats, df: Any, alternative: str) -> Fl
     return np.asarray(2 * tail if alternative == "two-sided" else tail)
 
 
+@verb
+@documented(returns="frame")
 def pvalues(
     frame: Any,
     *,
@@ -40,11 +44,27 @@ def pvalues(
     alternative: str = "two-sided",
     name: str = "pvalue",
 ) -> Any:
-    """The frame with a p-value column, from one of `z`, `t`, `chi2` and `neglog10`.
+    """Make p-values from a test statistic. Give exactly one kind of statistic.
 
-    `t` and `chi2` need `df`, a number or a column. `alternative` is `two-sided`, `greater` or
-    `less`; χ² always takes its upper tail.
+    Parameters
+    ----------
+    z : str, optional
+        A column of z-values.
+    t : str, optional
+        A column of t statistics, with `df`.
+    chi2 : str, optional
+        A column of χ² statistics, with `df`. The upper tail is always taken.
+    neglog10 : str, optional
+        A column of −log10 p.
+    df : float or str, optional
+        The degrees of freedom, or the column that holds them.
+    alternative : str
+        One of `two-sided`, `greater` and `less`.
+    name : str
+        The name of the new column.
 
+    Examples
+    --------
     >>> fdr.pvalues(pl.DataFrame({"LOG10P": [2.0, 400.0]}), neglog10="LOG10P")["pvalue"].to_list()
     [0.01, 0.0]
     """

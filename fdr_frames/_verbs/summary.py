@@ -9,12 +9,15 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, height
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Ints, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._sources import XIANG
 from fdr_frames._verbs.request import Names, Request, surveys
+from fdr_frames._verbs.typed import verb
 
 
 @per_family
@@ -56,15 +59,26 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
     }
 
 
+@verb
+@documented(XIANG)
 def summary(frame: Any, *procedures: Procedure, p: Names = None, by: Names = None) -> Any:
-    """A row for each family and procedure. The procedures share one sort.
+    """Compare procedures, with a row for each family and procedure.
 
-    The columns are the keys, `procedure`, `level`, `tests`, `missing`, `pi0`, `rejections`,
-    `threshold` (the largest rejected p-value), `fdp_inner` and `fdp_outer` (the estimated share
-    of false rejections in the better and the worse half of them), and `guarantee`, in words.
-    If `p` is a list, `p_column` follows the keys.
+    Returns
+    -------
+    frame
+        The columns are the keys, `procedure`, `level`, `tests`, `missing`, `pi0`, `rejections`,
+        `threshold`, `fdp_inner`, `fdp_outer` and `guarantee`. `threshold` is the largest rejected
+        p-value. `fdp_inner` and `fdp_outer` estimate the share of false discoveries in the better
+        and in the worse half of them. If `p` is a list, `p_column` follows the keys.
 
-    >>> fdr.summary(leukemia, fdr.SL(0.2), by="contrast")["rejections"].to_list()
+    Notes
+    -----
+    Guarantee: that of each procedure, which the last column gives in words.
+
+    Examples
+    --------
+    >>> fdr.summary(de, fdr.SL(0.2), by="contrast")["rejections"].to_list()
     [2950, 248, 474, 12]
     """
     engine = engine_for(frame)

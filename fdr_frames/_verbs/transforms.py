@@ -8,9 +8,12 @@ import numpy as np
 from fdr_frames._core.checking.numbers import checked_pvalues, refuse_rows
 from fdr_frames._core.checking.parameters import fraction, whole
 from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
+from fdr_frames._sources import MOSTOW_XIANG, SELLKE, XIANG
 from fdr_frames._verbs.request import Names, Request, check_outputs, checked_name
+from fdr_frames._verbs.typed import verb
 from fdr_frames.pi0._names import NullShare, Pi0
 
 # Keeps the noise apart from whatever else the user drew with the same seed.
@@ -41,11 +44,26 @@ def _row_by_row(
     return engine.extend(Step(request.tested, [], compute, "rows", survey))
 
 
+@verb
+@documented(MOSTOW_XIANG, returns="frame")
 def selected(frame: Any, p: Names = None, *, below: float, name: str = "pvalue_selected") -> Any:
-    """P-values that are valid given that only those under `below` were published.
+    """Make p-values that allow for only the significant results having been published.
 
-    They are p/`below` where p < `below`, and missing elsewhere.
+    Parameters
+    ----------
+    below : float
+        The level under which results were published. Those p-values are divided by it, and the
+        others become missing.
+    name : str
+        The name of the new column.
 
+    Notes
+    -----
+    Guarantee: a null p-value that was uniform is uniform again, if the level alone decided what was
+    published.
+
+    Examples
+    --------
     >>> fdr.selected(pl.DataFrame({"p": [0.01, 0.3]}), below=0.02)["pvalue_selected"].to_list()
     [0.5, None]
     """
@@ -54,14 +72,30 @@ def selected(frame: Any, p: Names = None, *, below: float, name: str = "pvalue_s
     return _row_by_row(engine, request, name, lambda _, __, x: np.where(x < cut, x / cut, np.nan))
 
 
+@verb
+@documented(XIANG, returns="frame")
 def jitter(
     frame: Any, p: Names = None, *, grid: int, seed: int, name: str = "pvalue_jittered"
 ) -> Any:
-    """P-values on the grid 1/L, …, L/L, each spread evenly over (p − 1/L, p]. `grid` is L.
+    """Make permutation p-values continuous, by spreading each evenly over its step of the grid.
 
-    This makes permutation p-values exactly uniform under the null, as SL needs. The noise
-    depends only on `seed` and the row's position. A value off the grid is an error.
+    The noise depends only on `seed` and the row's position.
 
+    Parameters
+    ----------
+    grid : int
+        The number L for which every p-value is one of 1/L, …, L/L. With B permutations it is
+        usually B + 1. A value off the grid is an error.
+    name : str
+        The name of the new column.
+
+    Notes
+    -----
+    Guarantee: null p-values that were even over the grid become exactly uniform, as `sl` and `mfdp`
+    need.
+
+    Examples
+    --------
     >>> frame = pl.DataFrame({"p": [0.25, 1.0]})
     >>> (fdr.jitter(frame, grid=4, seed=1)["pvalue_jittered"] * 4).ceil().to_list()
     [1.0, 4.0]
@@ -90,14 +124,28 @@ def sellke_bound(p: Floats, pi0: PerFamily) -> Floats:
     return np.where(p == 0, 0.0, np.where(p >= 1 / np.e, share, inside))
 
 
+@verb
+@documented(SELLKE, returns="frame")
 def sellke(
     frame: Any, p: Names = None, *, pi0: Pi0 = 0.5, by: Names = None, name: str = "sellke_lfdr"
 ) -> Any:
-    """The Sellke–Bayarri–Berger lower bound on the local fdr of each p-value.
+    """Add the least chance of being null that a p-value can have, under a simple model.
 
-    It holds for Beta(ξ, 1) non-nulls, and is π0 from p = 1/e up. `pi0` may be an estimator,
-    which is then applied in each family of `by` and clipped at 1.
+    This is the Sellke–Bayarri–Berger bound. It is π0 from p = 1/e up, and an estimated π0 is
+    clipped at 1.
 
+    Parameters
+    ----------
+    name : str
+        The name of the new column.
+
+    Notes
+    -----
+    Guarantee: the local fdr is at least this if `pi0` is right and the p-values of the signals
+    follow a Beta(ξ, 1) law. Under other laws it can be lower.
+
+    Examples
+    --------
     >>> round(fdr.sellke(pl.DataFrame({"p": [0.05]}))["sellke_lfdr"][0], 3)
     0.289
     """

@@ -1,1 +1,1 @@
-"""The `.fdr` accessors. Import `fdr_frames.accessors.dask` to register it on Dask frames."""
+"""The `.fdr` accessor, which `import fdr_frames` adds to pandas, polars and Dask."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.adjust import Adjust
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
@@ -11,6 +12,7 @@ from fdr_frames._procedures.hierarchical import Hierarchical
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
+from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.annotate import annotate
 from fdr_frames._verbs.bound import bound
 from fdr_frames._verbs.conformal import conformal
@@ -32,6 +34,7 @@ class Accessor:
     def __init__(self, frame: Any) -> None:
         self._frame = frame
 
+    @documented(like=SL, prefix="sl")
     def sl(
         self,
         p: Names = None,
@@ -41,9 +44,16 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `sl_reject`, `sl_padj`, `sl_lfdr` and `sl_pi0`. See `fdr.SL`."""
+        """The support line: bound the chance that the last discovery is false.
+
+        Examples
+        --------
+        >>> de.fdr.sl(alpha=0.2, by="contrast")["sl_reject"].sum()
+        3684
+        """
         return self.annotate(SL(alpha, pi0), p, by=by, name=name)
 
+    @documented(like=BH, prefix="bh")
     def bh(
         self,
         p: Names = None,
@@ -55,9 +65,16 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `bh_reject`, `bh_padj` and `bh_pi0`. See `fdr.BH`."""
+        """Benjamini–Hochberg: bound the mean share of false discoveries (the FDR).
+
+        Examples
+        --------
+        >>> de.fdr.bh(alpha=0.05, by="contrast")["bh_reject"].sum()
+        3607
+        """
         return self.annotate(BH(alpha, pi0, n_tests, weights), p, by=by, name=name)
 
+    @documented(STOREY_TIBSHIRANI, like=BH, prefix="qvalue")
     def qvalue(
         self,
         p: Names = None,
@@ -67,9 +84,22 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `qvalue_reject`, `qvalue_padj` and `qvalue_pi0`: `fdr.BH` with `pi0.Smoother`."""
+        """Q-values, as R's `qvalue` gives them: BH with an estimated share of true nulls.
+
+        Notes
+        -----
+        Guarantee: none with the default estimator. It aims at a mean share `alpha` of false
+        discoveries, and needs some hundred tests. With `pi0="storey"` that is proven for
+        independent tests.
+
+        Examples
+        --------
+        >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.qvalue()["qvalue_reject"].sum()
+        192
+        """
         return self.annotate(BH(alpha, pi0), p, by=by, name="qvalue" if name is None else name)
 
+    @documented(like=MFDP, prefix="mfdp")
     def mfdp(
         self,
         p: Names = None,
@@ -81,9 +111,16 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `mfdp_reject`, `mfdp_padj` and `mfdp_false_max`. See `fdr.MFDP`."""
+        """Bound the median share of false discoveries, at a level chosen even after looking.
+
+        Examples
+        --------
+        >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.mfdp(gamma=0.05)["mfdp_reject"].sum()
+        113
+        """
         return self.annotate(MFDP(gamma, thresholds, c, improve), p, by=by, name=name)
 
+    @documented(like=Adjust, prefix="holm")
     def adjust(
         self,
         p: Names = None,
@@ -94,9 +131,16 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `holm_reject` and `holm_padj`, or another method's. See `fdr.Adjust`."""
+        """A classical correction, as in R's `p.adjust` and statsmodels' `multipletests`.
+
+        Examples
+        --------
+        >>> de.fdr.adjust(method="hommel", by="contrast").columns[-2:]
+        ['hommel_reject', 'hommel_padj']
+        """
         return self.annotate(Adjust(method, alpha, n_tests), p, by=by, name=name)
 
+    @documented(like=LocalFDR, prefix="lfdr")
     def lfdr(
         self,
         p: Names = None,
@@ -110,15 +154,28 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add `lfdr` and `lfdr_pi0`. See `fdr.LocalFDR`."""
+        """The local fdr: the estimated chance that each hypothesis is null.
+
+        Examples
+        --------
+        >>> de.fdr.lfdr(z="t", by="contrast").columns[-2:]
+        ['lfdr', 'lfdr_pi0']
+        """
         return self.annotate(LocalFDR(density, pi0, null, basis, df), p, z=z, by=by, name=name)
 
+    @documented(like=Hierarchical, prefix="hierarchical")
     def hierarchical(
         self, p: Names = None, *, alpha: float = 0.05, by: Names = None, name: str | None = None
     ) -> Any:
-        """Add `hierarchical_reject`, `_padj`, and the family's two. See `fdr.Hierarchical`."""
+        """Find the families that have any signal, then the tests within them.
+
+        Examples
+        --------
+        >>> probes = de.fdr.hierarchical(by="probe").filter("hierarchical_family_reject")
+        """
         return self.annotate(Hierarchical(alpha), p, by=by, name=name)
 
+    @documented(like=annotate)
     def annotate(
         self,
         procedure: Procedure,
@@ -128,27 +185,32 @@ class Accessor:
         by: Names = None,
         name: str | None = None,
     ) -> Any:
-        """Add any procedure's columns. See `fdr.annotate`."""
+        """Add a procedure's columns to this table."""
         return annotate(self._frame, procedure, p, z=z, by=by, name=name)
 
+    @documented(like=summary)
     def summary(self, *procedures: Procedure, p: Names = None, by: Names = None) -> Any:
-        """A row for each family and procedure. See `fdr.summary`."""
+        """Compare procedures, with a row for each family and procedure."""
         return summary(self._frame, *procedures, p=p, by=by)
 
+    @documented(like=bound)
     def bound(self, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
-        """The fewest true discoveries in chosen sets. See `fdr.bound`."""
+        """How many true signals a set of rows holds at least, even one chosen after looking."""
         return bound(self._frame, envelope, subset, p, by=by)
 
+    @documented(like=interval_fdp)
     def interval_fdp(
         self, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Names = None
     ) -> Any:
-        """The estimated share of nulls between edges. See `fdr.interval_fdp`."""
+        """Estimate the share of true nulls among the p-values in each of some intervals."""
         return interval_fdp(self._frame, edges, p, pi0=pi0, by=by)
 
+    @documented(like=discoveries)
     def discoveries(self, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
-        """The rejected rows alone. See `fdr.discoveries`."""
+        """Keep only the rejected rows, even of a table that is larger than memory."""
         return discoveries(self._frame, procedure, p, by=by)
 
+    @documented(like=pvalues)
     def pvalues(
         self,
         *,
@@ -160,7 +222,7 @@ class Accessor:
         alternative: str = "two-sided",
         name: str = "pvalue",
     ) -> Any:
-        """Add p-values from a statistic. See `fdr.pvalues`."""
+        """Make p-values from a test statistic. Give exactly one kind of statistic."""
         return pvalues(
             self._frame,
             z=z,
@@ -172,26 +234,30 @@ class Accessor:
             name=name,
         )
 
+    @documented(like=conformal)
     def conformal(
         self, score: str, calibration: Any, *, by: Names = None, name: str = "pvalue"
     ) -> Any:
-        """Add conformal p-values. See `fdr.conformal`."""
+        """Make p-values from scores, by ranking each among the scores of known nulls."""
         return conformal(self._frame, score, calibration, by=by, name=name)
 
+    @documented(like=selected)
     def selected(self, p: Names = None, *, below: float, name: str = "pvalue_selected") -> Any:
-        """Add p-values that allow for publication bias. See `fdr.selected`."""
+        """Make p-values that allow for only the significant results having been published."""
         return selected(self._frame, p, below=below, name=name)
 
+    @documented(like=jitter)
     def jitter(
         self, p: Names = None, *, grid: int, seed: int, name: str = "pvalue_jittered"
     ) -> Any:
-        """Add continuous p-values from ones on a grid. See `fdr.jitter`."""
+        """Make permutation p-values continuous, by spreading each over its step of the grid."""
         return jitter(self._frame, p, grid=grid, seed=seed, name=name)
 
+    @documented(like=sellke)
     def sellke(
         self, p: Names = None, *, pi0: Pi0 = 0.5, by: Names = None, name: str = "sellke_lfdr"
     ) -> Any:
-        """Add a lower bound on the local fdr. See `fdr.sellke`."""
+        """Add the least chance of being null that a p-value can have, under a simple model."""
         return sellke(self._frame, p, pi0=pi0, by=by, name=name)
 
     @property

@@ -1,7 +1,3 @@
-"""Registers `.fdr` on Dask DataFrames."""
+"""Importing this imports Dask, whose frames then have `.fdr`."""
 
-from dask.dataframe.extensions import register_dataframe_accessor
-
-from fdr_frames.accessors._methods import Accessor
-
-register_dataframe_accessor("fdr")(Accessor)
+import dask.dataframe  # noqa: F401

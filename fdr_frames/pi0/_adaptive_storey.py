@@ -8,17 +8,32 @@ import numpy as np
 from fdr_frames._core.checking.parameters import fraction, number
 from fdr_frames._core.kernels import WHOLE, scan_grid
 from fdr_frames._core.sample import Sample
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import MOSTOW_XIANG
 from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class AdaptiveStorey(Estimator):
-    """Raises λ from κ by `step` until the estimate stops falling. Short name `adaptive-storey`.
+    """Storey's estimate, with λ raised from κ until the estimate stops falling.
 
-    The walk ends at the first point at or above `stop`. `kappa` defaults to the procedure's α,
-    and nothing above it is rejected. Proven in BH and in SL for independent, exactly uniform
-    nulls (Mostow and Xiang 2026, arXiv:2603.26955).
+    Its short name is `adaptive-storey`.
 
+    Parameters
+    ----------
+    step : float
+        How much λ is raised each time.
+    stop : float
+        The walk ends at the first λ at or above this.
+
+    Notes
+    -----
+    Guarantee: `bh` and `sl` keep their level with it, for independent tests whose p-values are
+    exactly uniform under the null.
+
+    Examples
+    --------
     >>> fdr.pi0.AdaptiveStorey(step=0.25, kappa=0.25)([0.1, 0.1, 0.2, 0.3, 0.4, 0.4, 0.5, 0.9])
     1.0
     """
@@ -27,6 +42,7 @@ class AdaptiveStorey(Estimator):
     kappa: float | None = None
     stop: float = 0.8
 
+    _sources = (MOSTOW_XIANG,)
     _proven_in = ("bh", "sl")
 
     def __post_init__(self) -> None:

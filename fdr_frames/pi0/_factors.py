@@ -10,10 +10,9 @@ import csv
 import math
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.sample import Census
@@ -101,7 +100,7 @@ def _settled_size(width: Width, floor: float) -> int:
 @cache
 def known_values() -> dict[Node, float]:
     """The shipped table. Values simulated later in this process are added to it."""
-    text = files("fdr_frames.pi0").joinpath("_factors.csv").read_text(encoding="ascii")
+    text = Path(__file__).with_suffix(".csv").read_text(encoding="ascii")
     return {
         Node(row["letter"], int(row["size"]), float(row["eps"]), 0): float(row["value"])
         for row in csv.DictReader(text.splitlines())
@@ -128,6 +127,8 @@ def factors(
     known = known_values()
     missing = sorted({node for nodes in wanted for node in nodes} - known.keys())
     if missing:
+        from tqdm import tqdm
+
         for node in tqdm(missing, desc="Simulating π0 factors", delay=2, leave=False):
             known[node] = simulate(minimum, node)
     return np.array([max(known[node] for node in nodes) for nodes in wanted])[cell_codes]

@@ -11,6 +11,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, distinct
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 from fdr_frames.pi0._min_storey import ONE_EACH
@@ -87,17 +89,30 @@ def _simulated(offsets: Ints, q: Floats, copies: Floats, size: int, eps: float) 
 INTERVALS = Minimum("d", _simulated)
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class IntervalMinStorey(Calibrated):
-    """The lowest density over all intervals above κ that are at least ε wide, scaled up.
+    """The lowest density of p-values over all wide intervals above κ, scaled up.
 
-    Short name `interval-min-storey`. It suits tables with non-nulls near 1. ε defaults to
-    min(0.5, m^(−1/4)), or m^(−1/8) for conformal p-values. Nothing above `kappa` is rejected.
-    Without one, BH chooses it from the data, SL takes its α, and other calls take 0.05. Proven
-    in BH for independent, exactly uniform nulls, and with `calibration_size` for conformal
-    p-values (Gao and Roquain 2026, arXiv:2603.17984).
+    It suits tables with signals near p = 1. Its short name is `interval-min-storey`.
 
-    >>> round(fdr.pi0.IntervalMinStorey()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 2)
+    Parameters
+    ----------
+    eps : float, optional
+        The least width of an interval. For m tests it defaults to min(0.5, m^(−1/4)), or with
+        m^(−1/8) for conformal p-values.
+    kappa : float, optional
+        The cap κ: no p-value above it is rejected. Without one, `bh` chooses it from the data, `sl`
+        takes its `alpha`, and other calls take 0.05.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests with exactly uniform nulls, and
+    for conformal p-values. Nothing is proven for `sl`.
+
+    Examples
+    --------
+    >>> round(fdr.pi0.IntervalMinStorey()(de.filter(contrast="T_vs_B")["pvalue"]), 2)
     0.5
     """
 
@@ -106,6 +121,7 @@ class IntervalMinStorey(Calibrated):
     kappa: float | None = None
     calibration_size: int | str | None = names_column(SIZE)
 
+    _sources = (GAO_ROQUAIN,)
     _proven_in = ("bh",)
 
     def __post_init__(self) -> None:

@@ -10,6 +10,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, count_up_to, storey_estimate
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import MACDONALD, MOSTOW_XIANG
 from fdr_frames.pi0._base import Estimate, Estimator, Method, Use, optional_fraction
 
 
@@ -39,21 +41,36 @@ def _classic(p: Rows) -> float:
     return 1.0
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class LowestSlope(Estimator):
-    """Storey's estimate at the first p-value above κ where it rises. Short name `lowest-slope`.
+    """Storey's estimate at the first p-value above κ where it rises.
 
-    `kappa` defaults to the procedure's α, and nothing above it is rejected. Proven in BH and in
-    SL for independent, exactly uniform nulls (MacDonald, Liang and Janssen; Mostow and Xiang
-    2026). `classic=True` is the older rule, which starts at the smallest p-value, has no cap and
-    has no proof.
+    Its short name is `lowest-slope`.
 
+    Parameters
+    ----------
+    classic : bool
+        Whether to use the older rule, which starts at the smallest p-value and has no cap.
+
+    Notes
+    -----
+    Guarantee: `bh` and `sl` keep their level with it, for independent tests whose p-values are
+    exactly uniform under the null. Nothing is proven for the classic rule.
+
+    Examples
+    --------
     >>> fdr.pi0.LowestSlope(classic=True)([0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.5, 0.9])
     0.5
     """
 
     kappa: float | None = None
     classic: bool = False
+
+    _sources = (
+        MACDONALD,
+        MOSTOW_XIANG,
+    )
 
     def __post_init__(self) -> None:
         self._set(

@@ -10,6 +10,8 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 
@@ -35,16 +37,27 @@ def _simulated(offsets: Ints, q: Floats, copies: Floats, size: int, eps: float) 
 TAILS = Minimum("c", _simulated)
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class MinStorey(Calibrated):
-    """The lowest Storey estimate over all λ < 1 − ε, scaled up. Short name `min-storey`.
+    """The lowest of Storey's estimates, scaled up. Its short name is `min-storey`.
 
-    The scale is a Monte Carlo constant that errs upward, and the result is at least `floor`.
-    `eps=None` takes ε = min(0.5, m^(−1/4)). Proven in BH for independent p-values, conservative
-    nulls included, and with `calibration_size` for conformal ones (Gao and Roquain 2026,
-    arXiv:2603.17984). In SL it caps rejections at α, and nothing is proven.
+    The scale is a Monte Carlo constant that errs upward. `sl` rejects nothing above its `alpha`
+    with it.
 
-    >>> round(fdr.pi0.MinStorey()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 2)
+    Parameters
+    ----------
+    eps : float or None
+        Every λ below 1 − `eps` is tried. None takes min(0.5, m^(−1/4)), for m tests.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests, discrete or conservative ones
+    too, and for conformal p-values. Nothing is proven for `sl`.
+
+    Examples
+    --------
+    >>> round(fdr.pi0.MinStorey()(de.filter(contrast="T_vs_B")["pvalue"]), 2)
     0.5
     """
 
@@ -52,6 +65,7 @@ class MinStorey(Calibrated):
     floor: float = 0.5
     calibration_size: int | str | None = names_column(SIZE)
 
+    _sources = (GAO_ROQUAIN,)
     _proven_in = ("bh",)
     _allows_conservative_nulls = True
 

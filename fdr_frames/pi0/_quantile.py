@@ -9,6 +9,8 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import BENJAMINI_KRIEGER_YEKUTIELI
 from fdr_frames.pi0._base import Estimate, Estimator, Use
 
 
@@ -19,18 +21,33 @@ def _at_quantile(p: Rows, q: float) -> float:
     return float((m - k + 1) / (m * (1 - p[k - 1])))
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class Quantile(Estimator):
-    """(m − k + 1) / (m(1 − p(k))) with k = max(1, ⌊q·m⌋). Short name `median`.
+    """Storey's estimate at a quantile of the p-values. Its short name is `median`.
 
-    Proven in BH for independent, exactly uniform nulls. If p(k) = 1 it is 1, with a warning.
+    For m tests it is (m − k + 1) / (m(1 − p(k))), where p(k) is the k-th smallest p-value and k =
+    max(1, ⌊q·m⌋). If p(k) is 1, so is the estimate, with a warning.
 
+    Parameters
+    ----------
+    q : float
+        The quantile.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests with exactly uniform nulls.
+    Nothing is proven for `sl`.
+
+    Examples
+    --------
     >>> fdr.pi0.Quantile(0.5)([0.1, 0.25, 0.6, 0.9])
     1.0
     """
 
     q: float = 0.5
 
+    _sources = (BENJAMINI_KRIEGER_YEKUTIELI,)
     _proven_in = ("bh",)
 
     def __post_init__(self) -> None:

@@ -9,6 +9,8 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import TIE, count_up_to, just_below
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows, Shared
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import STOREY, STOREY_TIBSHIRANI
 from fdr_frames.pi0._base import Estimate, Estimator, Use
 
 GRID = np.arange(1, 20) / 20
@@ -71,32 +73,50 @@ def _with_fallback(sample: Sample, pi0: Floats) -> Estimate:
     return Estimate(np.where(short | (pi0 <= 0), 1.0, np.minimum(pi0, 1.0)))
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class Smoother(Estimator):
-    """The default of R's `qvalue`. Short name `smoother`.
+    """The default estimate of R's `qvalue`. Its short name is `smoother`.
 
-    A smoothing spline with 3 degrees of freedom through #{p ≥ λ}/(m(1 − λ)) at λ = 0.05, …,
-    0.95, read at 0.95, at most 1. Nothing is proven with it. Where no p-value reaches 0.95, or
-    the spline ends at or below 0, it is 1, with a warning.
+    A smoothing spline with 3 degrees of freedom runs through #{p ≥ λ}/(m(1 − λ)) at λ = 0.05, …,
+    0.95, and is read at 0.95. It is at most 1. Where no p-value reaches 0.95, or the spline ends at
+    or below 0, it is 1, with a warning.
 
-    >>> round(fdr.pi0.Smoother()(leukemia.filter(contrast="T_vs_B")["pvalue"]), 3)
+    Notes
+    -----
+    Guarantee: none. Nothing is proven for `bh` or `sl` with it.
+
+    Examples
+    --------
+    >>> round(fdr.pi0.Smoother()(de.filter(contrast="T_vs_B")["pvalue"]), 3)
     0.446
     """
+
+    _sources = (STOREY_TIBSHIRANI,)
 
     def _estimate(self, sample: Sample, use: Use) -> Estimate:
         return _with_fallback(sample, _smoothed(sample.offsets, sample.p, _spline_weights()))
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class Bootstrap(Estimator):
-    """The `bootstrap` method of R's `qvalue`. Short name `bootstrap`.
+    """The `bootstrap` estimate of R's `qvalue`. Its short name is `bootstrap`.
 
-    #{p ≥ λ}/(m(1 − λ)) at the λ on `Smoother`'s grid with the least estimated squared error, in
-    closed form, at most 1. Nothing is proven with it. It falls back to 1 as `Smoother` does.
+    It is #{p ≥ λ}/(m(1 − λ)) at the λ on `Smoother`'s grid with the least estimated squared error,
+    and at most 1. It falls back to 1 as `Smoother` does.
 
+    Notes
+    -----
+    Guarantee: none. Nothing is proven for `bh` or `sl` with it.
+
+    Examples
+    --------
     >>> fdr.pi0.Bootstrap()(np.arange(1, 101) / 100)
     1.0
     """
+
+    _sources = (STOREY,)
 
     def _estimate(self, sample: Sample, use: Use) -> Estimate:
         return _with_fallback(sample, _least_error(sample.offsets, sample.p))

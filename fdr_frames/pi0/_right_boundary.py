@@ -11,6 +11,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import scan, scan_grid, storey_estimate
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import MACDONALD, MOSTOW_XIANG
 from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
 
 
@@ -28,15 +30,29 @@ def _scan_quantiles(p: Rows, bins: float, kappa: float) -> float:
     return scan(p, storey_estimate(p, kappa), candidates[:found], kappa)
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class RightBoundary(Estimator):
-    """Storey's estimate at the first grid point where it stops falling.
+    """Storey's estimate at the first point of a grid where it stops falling.
 
-    The grid is k/`bins`, or `grid`, or with `quantiles=True` the p-values of rank ⌈k·m/bins⌉.
-    Short names `right-boundary` and `right-boundary-quantile`. `kappa` defaults to the
-    procedure's α, and nothing above it is rejected. Proven in BH and in SL for independent,
-    exactly uniform nulls (MacDonald, Liang and Janssen; Mostow and Xiang 2026).
+    Its short names are `right-boundary` and `right-boundary-quantile`.
 
+    Parameters
+    ----------
+    bins : int
+        The grid is 1/`bins`, 2/`bins` and so on.
+    grid : sequence of float, optional
+        A grid of your own.
+    quantiles : bool
+        Whether to take the p-values of rank ⌈k·m/`bins`⌉ among the m tests as the grid.
+
+    Notes
+    -----
+    Guarantee: `bh` and `sl` keep their level with it, for independent tests whose p-values are
+    exactly uniform under the null.
+
+    Examples
+    --------
     >>> fdr.pi0.RightBoundary(bins=2)([0.01, 0.02, 0.03, 0.04, 0.2, 0.3, 0.4, 0.9])
     0.5
     """
@@ -46,6 +62,10 @@ class RightBoundary(Estimator):
     grid: Sequence[float] | None = None
     quantiles: bool = False
 
+    _sources = (
+        MACDONALD,
+        MOSTOW_XIANG,
+    )
     _proven_in = ("bh", "sl")
 
     def __post_init__(self) -> None:

@@ -10,6 +10,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, just_below
 from fdr_frames._core.sample import Census
 from fdr_frames._core.types import Floats, PerFamily
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import GAO_ROQUAIN, STOREY
 from fdr_frames.pi0._base import Calibrated, CountingEstimator, Estimate, Use, per_test
 
 
@@ -20,14 +22,27 @@ def _onto_grid(point: float, calibration_size: Floats) -> Floats:
     return np.asarray(np.clip(np.floor(point * cells + WHOLE), 1, highest) / cells)
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class Storey(Calibrated, CountingEstimator):
-    """(1 + #{p > λ}) / (m(1 − λ)), which may exceed 1. Short name `storey`.
+    """Storey's estimate, from the p-values above λ. Its short name is `storey`.
 
-    Proven in BH and in SL for independent p-values; SL then rejects nothing above λ. Under
-    positive dependence take λ = α (Mostow and Xiang 2026, arXiv:2603.26955). For conformal
-    p-values give `calibration_size`: λ is rounded down to their grid, and p ≥ λ is counted.
+    For m tests it is (1 + #{p > λ}) / (m(1 − λ)), which may exceed 1. With `calibration_size`, λ is
+    rounded down to the grid of the p-values, and p ≥ λ is counted.
 
+    Parameters
+    ----------
+    lam : float
+        The cut-off λ. Under positive dependence, take the procedure's `alpha`. `sl` rejects nothing
+        above it.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests, discrete or conservative ones
+    too, and for conformal p-values. `sl` does for independent tests with exactly uniform nulls.
+
+    Examples
+    --------
     >>> fdr.pi0.Storey(0.5)([0.01, 0.02, 0.03, 0.04, 0.2, 0.3, 0.4, 0.9])
     0.5
     """
@@ -35,6 +50,7 @@ class Storey(Calibrated, CountingEstimator):
     lam: float = 0.5
     calibration_size: int | str | None = names_column(SIZE)
 
+    _sources = (STOREY,)
     _proven_in = ("bh", "sl")
     _allows_conservative_nulls = True
 
@@ -54,13 +70,27 @@ class Storey(Calibrated, CountingEstimator):
         return Estimate(pi0, lam if use.method == "sl" else 1.0)
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class IntervalStorey(Calibrated, CountingEstimator):
-    """(1 + #{λ ≤ p ≤ μ}) / (m(μ − λ)), for tables with non-nulls near 1 as well.
+    """Storey's estimate on an interval, for tables that have signals near p = 1 as well.
 
-    Nothing above λ is rejected. Proven in BH for independent uniform nulls, and with
-    `calibration_size` for conformal p-values (Gao and Roquain 2026, arXiv:2603.17984).
+    For m tests it is (1 + #{λ ≤ p ≤ μ}) / (m(μ − λ)).
 
+    Parameters
+    ----------
+    lam : float
+        The lower end λ. Nothing above it is rejected.
+    mu : float
+        The upper end μ.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests with exactly uniform nulls, and
+    for conformal p-values. Nothing is proven for `sl`.
+
+    Examples
+    --------
     >>> fdr.pi0.IntervalStorey(0.25, 0.75)([0.01, 0.02, 0.03, 0.04, 0.5, 0.98, 0.99, 1.0])
     0.5
     """
@@ -69,6 +99,7 @@ class IntervalStorey(Calibrated, CountingEstimator):
     mu: float
     calibration_size: int | str | None = names_column(SIZE)
 
+    _sources = (GAO_ROQUAIN,)
     _proven_in = ("bh",)
 
     def __post_init__(self) -> None:

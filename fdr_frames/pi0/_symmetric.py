@@ -7,21 +7,37 @@ import numpy as np
 from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Census
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import HEMERIK
 from fdr_frames.pi0._base import CountingEstimator, Estimate, Use, per_test
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class Symmetric(CountingEstimator):
-    """min(1, max(1, #{p > t} + #{p ≥ 1 − t})/m). Short name `symmetric`.
+    """An estimate that mirrors the upper tail. Its short name is `symmetric`.
 
-    Median-unbiased for nulls that are symmetric about ½ (Hemerik, Solari and Goeman 2024,
-    Biometrika). Nothing is proven for BH or SL with it.
+    For m tests it is min(1, max(1, #{p > t} + #{p ≥ 1 − t})/m). It is median-unbiased where the
+    null p-values are symmetric about ½.
 
+    Parameters
+    ----------
+    t : float
+        The cut-off.
+
+    Notes
+    -----
+    Guarantee: none. Nothing is proven for `bh` or `sl` with it.
+
+    Examples
+    --------
     >>> fdr.pi0.Symmetric()([0.01, 0.02, 0.03, 0.9])
     0.5
     """
 
     t: float = 0.5
+
+    _sources = (HEMERIK,)
 
     def __post_init__(self) -> None:
         self._set(t=fraction("t", self.t))

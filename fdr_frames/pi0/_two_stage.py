@@ -7,24 +7,42 @@ import numpy as np
 from fdr_frames._core.checking.parameters import switch
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import BENJAMINI_KRIEGER_YEKUTIELI, MOSTOW_XIANG
 from fdr_frames.pi0._base import Estimate, Estimator, Use, per_test
 
 
+@documented(returns="estimator")
 @dataclass(frozen=True, repr=False)
 class TwoStage(Estimator):
-    """max(1, m − R)/m, with R the rejections of a first pass. Short name `two-stage`.
+    """The share of tests that a first pass does not reject. Its short name is `two-stage`.
 
-    Both passes run at α/(1 + α), so `padj` is tied to this α. Proven in BH and in SL for
-    independent p-values, and it holds up well under positive dependence. `strict=False` runs
-    both at α, and is proven only at α/(1 − α) (Mostow and Xiang 2026, arXiv:2603.26955).
-    It has no value outside BH and SL.
+    It works only inside `bh` and `sl`, and their `padj` is then valid at this `alpha` only.
 
+    Parameters
+    ----------
+    strict : bool
+        Whether both passes run at α/(1 + α). Otherwise they run at α, and the proven level is α/(1
+        − α).
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests, discrete or conservative ones
+    too. `sl` does for independent tests with exactly uniform nulls. In simulation it also holds up
+    under positive dependence.
+
+    Examples
+    --------
     >>> fdr.BH(0.05, pi0="two-stage")([0.001, 0.002, 0.4, 0.9])["pi0"]
     array([0.5, 0.5, 0.5, 0.5])
     """
 
     strict: bool = True
 
+    _sources = (
+        BENJAMINI_KRIEGER_YEKUTIELI,
+        MOSTOW_XIANG,
+    )
     _proven_in = ("bh", "sl")
     _allows_conservative_nulls = True
 

@@ -15,6 +15,7 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import just_below
 from fdr_frames._core.sample import FILTERED_FROM, Sample
 from fdr_frames._core.types import Bools, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
 from fdr_frames._verbs.request import Names, Request
@@ -48,23 +49,41 @@ def _family_check(
     return row_check(passes, name, error)
 
 
+@documented(returns="check")
 def not_filtered(p: Names = None, *, by: Names = None) -> Any:
-    """Fails for a family of 30 or more with no p-value above 0.5: a table cut to its top hits.
+    """Check that the table was not cut to its top hits.
 
+    It fails for a family of 30 or more with no p-value above 0.5.
+
+    Examples
+    --------
     >>> import pandera.polars as pa
     >>> schema = pa.DataFrameSchema(checks=fdr.schemas.not_filtered(by="contrast"))
-    >>> schema.validate(leukemia).height
+    >>> schema.validate(de).height
     50500
     """
     error = "no p-value is above 0.5, so the table looks filtered"
     return _family_check(p, by, lambda s: s.count_above(0.5) == 0, "not_filtered", error)
 
 
+@documented(returns="check")
 def no_pile_up_at_one(p: Names = None, *, by: Names = None, share: float = 0.01) -> Any:
-    """Fails for a family of 30 or more where over `share` of the p-values, and two, are 1.
+    """Check that few p-values are exactly 1, in each family of 30 or more.
 
     Such a pile comes from discrete tests, or from untested rows that were filled in. It inflates
-    most estimates of π0, and silences `MFDP`.
+    most estimates of π0, and weakens `MFDP`.
+
+    Parameters
+    ----------
+    share : float
+        The largest share of ones that passes. A single one always does.
+
+    Examples
+    --------
+    >>> import pandera.polars as pa
+    >>> schema = pa.DataFrameSchema(checks=fdr.schemas.no_pile_up_at_one(by="contrast"))
+    >>> schema.validate(de).height
+    50500
     """
     share = fraction("share", share, "[)")
 
@@ -85,12 +104,24 @@ def _tied_share(p: Rows) -> float:
     return 2 * pairs / max(1, len(p) * (len(p) - 1))
 
 
+@documented(returns="check")
 def not_discrete(p: Names = None, *, by: Names = None, levels: float = 200) -> Any:
-    """Fails for a family of 30 or more that is as tied as a grid of under `levels` points.
+    """Check that the p-values are not heavily tied, in each family of 30 or more.
 
-    That is, two of its p-values are equal with a chance above 1/`levels`, 0 and 1 aside. Few
-    permutations, small exact tests and rounding do this, and void the guarantees that need
+    Few permutations, small exact tests and rounding tie them, and void the guarantees that need
     exactly uniform nulls.
+
+    Parameters
+    ----------
+    levels : float
+        It fails where two p-values are equal with a chance above 1/`levels`, 0 and 1 aside.
+
+    Examples
+    --------
+    >>> import pandera.polars as pa
+    >>> schema = pa.DataFrameSchema(checks=fdr.schemas.not_discrete(by="contrast"))
+    >>> schema.validate(de).height
+    50500
     """
     chance = 1 / number("levels", levels, 1, np.inf)
     error = f"the p-values are as tied as on a grid of fewer than {levels:g} points"

@@ -11,6 +11,7 @@ from fdr_frames._core.checking.numbers import ALMOST_ONE
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
 from fdr_frames._procedures.base import Procedure
@@ -41,13 +42,24 @@ def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords
     return backend.Column(**({"checks": check, "nullable": True} | keywords))
 
 
+@documented()
 def pvalue_column(engine: str = "polars", **keywords: Any) -> Any:
-    """A pandera Column that takes what the procedures take: numbers in [0, 1], or missing.
+    """Describe a column of p-values: numbers in [0, 1], or missing.
 
-    Keywords such as `nullable=False` go to the Column.
+    Parameters
+    ----------
+    keywords : any
+        Passed on to the Column, such as `nullable=False`.
 
+    Returns
+    -------
+    pandera.Column
+        A column for a `DataFrameSchema`.
+
+    Examples
+    --------
     >>> import pandera.polars as pa
-    >>> pa.DataFrameSchema({"pvalue": fdr.schemas.pvalue_column()}).validate(leukemia).height
+    >>> pa.DataFrameSchema({"pvalue": fdr.schemas.pvalue_column()}).validate(de).height
     50500
     """
     return _numbers(engine, 0, ALMOST_ONE, **keywords)
@@ -64,30 +76,65 @@ def _results(
     return backend.DataFrameSchema(columns, checks=[not_filtered(p, by=by)], name=tool)
 
 
+@documented(returns="schema")
 def deseq2(engine: str = "polars", *, by: Names = None) -> Any:
-    """The table of DESeq2's `results()`. Like each input schema, it includes `not_filtered`."""
+    """Check the table of DESeq2's `results()`, and that it is not filtered.
+
+    Examples
+    --------
+    >>> list(fdr.schemas.deseq2("pandas").columns)[:2]
+    ['pvalue', 'baseMean']
+    """
     required = ("baseMean", "log2FoldChange", "lfcSE")
     return _results("DESeq2", engine, by, "pvalue", required, {"padj": 1})
 
 
+@documented(returns="schema")
 def limma(engine: str = "polars", *, by: Names = None) -> Any:
-    """The table of limma's `topTable(n = Inf)`, for one coefficient or several."""
+    """Check the table of limma's `topTable(n = Inf)`, and that it is not filtered.
+
+    Examples
+    --------
+    >>> list(fdr.schemas.limma("pandas").columns)[:2]
+    ['P.Value', 'AveExpr']
+    """
     return _results("limma", engine, by, "P.Value", ["AveExpr"], {"adj.P.Val": 1, "F": np.inf})
 
 
+@documented(returns="schema")
 def edger(engine: str = "polars", *, by: Names = None) -> Any:
-    """The table of edgeR's `topTags(n = Inf)`."""
+    """Check the table of edgeR's `topTags(n = Inf)`, and that it is not filtered.
+
+    Examples
+    --------
+    >>> list(fdr.schemas.edger("pandas").columns)[:2]
+    ['PValue', 'logCPM']
+    """
     return _results("edgeR", engine, by, "PValue", ["logCPM"], {"FDR": 1})
 
 
+@documented(returns="schema")
 def scanpy(engine: str = "polars", *, by: Names = None) -> Any:
-    """The table of Scanpy's `get.rank_genes_groups_df`; give `by="group"` for several groups."""
+    """Check the table of Scanpy's `get.rank_genes_groups_df`, and that it is not filtered.
+
+    Examples
+    --------
+    >>> list(fdr.schemas.scanpy("pandas").columns)[:2]
+    ['pvals', 'scores']
+    """
     schema = _results("Scanpy", engine, by, "pvals", ["scores", "logfoldchanges"], {"pvals_adj": 1})
     return schema.add_columns({"names": _backend(engine).Column()})
 
 
+@documented(returns="schema")
 def plink(engine: str = "polars", *, by: Names = None) -> Any:
-    """An association report of PLINK 1.9 (with `SNP`) or 2 (with `ID`)."""
+    """Check an association report of PLINK 1.9 or 2, and that it is not filtered.
+
+    Examples
+    --------
+    >>> list(fdr.schemas.plink("pandas").columns)[:2]
+    ['P', 'BP']
+    """
     optional = dict.fromkeys(["BP", "POS", "NMISS", "OBS_CT", "OR", "SE", "CHISQ"], np.inf)
     schema = _results("PLINK", engine, by, "P", [], optional)
     has_variants = _backend(engine).Check(
@@ -109,15 +156,20 @@ def _agrees(reject: str, padj: str, level: float, engine: Engine) -> Bools:
     return np.asarray(flags == (table.numbers(padj) <= level))
 
 
+@documented(returns="schema")
 def output(
     procedure: Procedure, engine: str = "polars", *, p: Names = None, name: str | None = None
 ) -> Any:
-    """The columns that `annotate` adds, and that each `reject` is exactly `padj <= level`.
+    """Check the columns that a procedure adds, and that `reject` agrees with its level.
 
-    Give `p` and `name` as in that call; `p` matters only if it is a list.
+    Parameters
+    ----------
+    p : list of str, optional
+        As in the call that made the table. It matters only if it was a list.
 
-    >>> schema = fdr.schemas.output(fdr.SL(0.2))
-    >>> schema.validate(leukemia.fdr.sl(by="contrast")).width
+    Examples
+    --------
+    >>> fdr.schemas.output(fdr.SL(0.2)).validate(de.fdr.sl(by="contrast")).width
     11
     """
     backend, plan = _backend(engine), plan_of(procedure)

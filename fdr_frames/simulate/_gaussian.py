@@ -13,6 +13,7 @@ from fdr_frames._core.checking.numbers import as_floats
 from fdr_frames._core.checking.parameters import choice, number, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats, Ints
+from fdr_frames._docstrings import documented
 from fdr_frames._verbs.pvalues import ALTERNATIVES
 from fdr_frames.simulate._scenario import Draw, Group, Scenario
 
@@ -121,6 +122,7 @@ def _listed(means: Iterable[float]) -> tuple[float, ...]:
     return tuple(means)
 
 
+@documented(returns="scenario")
 def gaussian(
     means: Iterable[float],
     rho: float = 0,
@@ -129,20 +131,43 @@ def gaussian(
     *,
     between: float = 0,
 ) -> Scenario:
-    """Z-tests with these means. A test is null where its mean is 0.
+    """Simulate z-tests, independent or correlated.
 
-    Any two have correlation `rho`; with `blocks`, a number of consecutive blocks of about equal
-    size, only those in one block do, and the others have `between`, which may be negative.
-    `alternative` is `greater`, `less` or `two-sided`.
+    Parameters
+    ----------
+    means : sequence of float
+        The mean of each test. A test is null where its mean is 0.
+    rho : float
+        The correlation of any two tests in one block.
+    blocks : int, optional
+        The number of blocks, which are consecutive and of about equal size. By default there is
+        one.
+    alternative : str
+        One of `greater`, `less` and `two-sided`.
+    between : float
+        The correlation of tests in different blocks. It may be negative.
 
+    Examples
+    --------
     >>> fdr.simulate.gaussian([0] * 90 + [3] * 10, rho=0.5, blocks=5)
     Gaussian(means=<100 values>, rho=0.5, blocks=5, alternative='greater', between=0.0)
     """
     return Gaussian(_listed(means), rho, blocks, alternative, between)
 
 
+@documented(like=gaussian)
 def autoregressive(
     means: Iterable[float], rho: float, blocks: int | None = None, alternative: str = "greater"
 ) -> Scenario:
-    """As `gaussian`, but tests k apart in a block have correlation `rho` to the power k."""
+    """Simulate z-tests whose correlation fades with distance, as along a chromosome.
+
+    Parameters
+    ----------
+    rho : float
+        Tests that are k apart in a block have correlation `rho` to the power k.
+
+    Examples
+    --------
+    >>> scenario = fdr.simulate.autoregressive([0] * 90 + [3] * 10, rho=0.9)
+    """
     return Autoregressive(_listed(means), rho, blocks, alternative)

@@ -9,6 +9,8 @@ from scipy.special import stdtr
 from fdr_frames._core.checking.parameters import fraction, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import XIANG
 from fdr_frames.simulate._scenario import Draw, Scenario
 
 
@@ -60,12 +62,28 @@ class Graphical(Scenario):
         return Draw(2 * stdtr(self.n - d, -np.abs(t)), t)
 
 
+@documented(XIANG, returns="scenario")
 def graphical(
     d: int = 80, n: int = 800, zeros: float = 0.95, strength: float = 0.11, seed: int = 0
 ) -> Scenario:
-    """A two-sided t-test, on n − d degrees of freedom, for each pair of `d` Gaussian variables.
+    """Simulate a two-sided t-test for each edge of a Gaussian graphical model.
 
-    A share `zeros` of the pairs have no partial correlation, and the others have ±`strength`.
-    `seed` fixes the graph, which all replicates share.
+    Parameters
+    ----------
+    d : int
+        The number of variables. Each pair of them is one test, on n − d degrees of freedom.
+    n : int
+        The number of samples.
+    zeros : float
+        The share of pairs that have no partial correlation.
+    strength : float
+        The size of the partial correlation of the other pairs, each of a random sign.
+    seed : int
+        Fixes the graph, which all replicates share.
+
+    Examples
+    --------
+    >>> fdr.simulate.sample(fdr.simulate.graphical(d=10, n=50), seed=1).height
+    45
     """
     return Graphical(d, n, zeros, strength, seed)

@@ -8,6 +8,8 @@ from fdr_frames._core.checking.parameters import whole
 from fdr_frames._core.conformal import conformal_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames.simulate._mixture import Mixture, beta
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
 
@@ -52,13 +54,35 @@ class Conformal(Derived):
         return Draw(p.reshape(scores.shape), 1 + scores)
 
 
+@documented(returns="scenario")
 def discrete(scenario: Scenario, grid: int) -> Scenario:
-    """The scenario's p-values rounded up to multiples of 1/`grid`, as permutation tests give."""
+    """Round a scenario's p-values up to a grid, as permutation tests do.
+
+    Parameters
+    ----------
+    grid : int
+        The p-values become multiples of 1/`grid`.
+
+    Examples
+    --------
+    >>> scenario = fdr.simulate.discrete(fdr.simulate.gaussian([0, 0, 3]), 1000)
+    """
     return Discrete(checked_scenario(scenario), whole("grid", grid))
 
 
+@documented(GAO_ROQUAIN, returns="scenario")
 def conformal(scenario: Scenario, calibration_size: int) -> Scenario:
-    """Conformal p-values for the scores 1 − p, against fresh null scores in each replicate."""
+    """Turn a scenario into conformal p-values, for the scores 1 − p.
+
+    Parameters
+    ----------
+    calibration_size : int
+        The number of null scores, which are drawn anew for each replicate.
+
+    Examples
+    --------
+    >>> scenario = fdr.simulate.conformal(fdr.simulate.gaussian([0, 0, 3]), 1000)
+    """
     if isinstance(scenario, Derived):
         raise FDRError("`conformal` needs a scenario with continuous p-values.")
     return Conformal(checked_scenario(scenario), whole("calibration_size", calibration_size))

@@ -9,6 +9,7 @@ from scipy import special
 from fdr_frames._core.checking.parameters import Value, fraction, number, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
+from fdr_frames._docstrings import documented
 from fdr_frames.simulate._scenario import Draw, Group, Scenario
 
 
@@ -75,10 +76,24 @@ class Mixture(Scenario):
         ]
 
 
+@documented()
 def normals(*components: tuple[float, float, float]) -> Law:
-    """The law of p when Φ⁻¹(p) is a mixture of normals, each (weight, mean, standard deviation).
+    """The law of a p-value whose normal quantile Φ⁻¹(p) is a mixture of normals.
 
-    A negative mean gives small p-values, and a positive one conservative ones.
+    Parameters
+    ----------
+    components : (float, float, float)
+        Each one's weight, mean and standard deviation. A negative mean gives small p-values, and a
+        positive one conservative ones.
+
+    Returns
+    -------
+    law
+        Pass it to `mixture`.
+
+    Examples
+    --------
+    >>> signals = fdr.simulate.normals((0.5, -2, 1), (0.5, -4, 1))
     """
     if not all(isinstance(part, tuple | list) and len(part) == 3 for part in components):
         raise FDRError("Each component must be (weight, mean, standard deviation).")
@@ -95,19 +110,49 @@ def normals(*components: tuple[float, float, float]) -> Law:
     return Normals(checked)
 
 
+@documented()
 def beta(a: float, b: float) -> Law:
-    """The Beta law of p. `beta(1, 1)` is uniform, and `beta(3, 1)` a conservative null."""
+    """The Beta law of a p-value. `beta(1, 1)` is uniform, and `beta(3, 1)` conservative.
+
+    Parameters
+    ----------
+    a : float
+        The first shape. Below 1, it gives small p-values.
+    b : float
+        The second shape.
+
+    Returns
+    -------
+    law
+        Pass it to `mixture`.
+
+    Examples
+    --------
+    >>> fdr.simulate.beta(3, 1)
+    Beta(a=3.0, b=1.0)
+    """
     return Beta(number("a", a, 0, np.inf), number("b", b, 0, np.inf))
 
 
+@documented(returns="scenario")
 def mixture(m: int, pi0: float, non_null: Law, null: Law | None = None) -> Scenario:
-    """`m` independent p-values, of which the first round(`pi0`·m) are null.
+    """Simulate independent p-values from one law for the nulls and another for the signals.
 
-    The laws come from `normals` or `beta`, and the null is uniform unless one is given.
+    Parameters
+    ----------
+    m : int
+        The number of tests.
+    pi0 : float
+        The share of them that are null. They come first.
+    non_null : law
+        The law of the signals, from `normals` or `beta`.
+    null : law, optional
+        The law of the nulls. It is uniform by default.
 
+    Examples
+    --------
     >>> sim = fdr.simulate
-    >>> sim.mixture(1000, 0.6, sim.normals((1, -1.5, 1)), null=sim.beta(3, 1)).null
-    Beta(a=3.0, b=1.0)
+    >>> scenario = sim.mixture(1000, 0.6, sim.normals((1, -1.5, 1)), null=sim.beta(3, 1))
     """
     null = beta(1, 1) if null is None else null
     if not (isinstance(non_null, Law) and isinstance(null, Law)):

@@ -10,7 +10,9 @@ from fdr_frames._core.checking.parameters import number
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.types import Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
+from fdr_frames._sources import XIANG
 from fdr_frames._verbs.request import existing
 from fdr_frames.simulate._scenario import Group, Scenario, checked_scenario
 
@@ -21,11 +23,24 @@ def _groups(scenario: Scenario, p: Any) -> list[Group]:
     return checked_scenario(scenario)._groups(inside)
 
 
+@documented(XIANG)
 def true_lfdr(scenario: Scenario, p: Any) -> Floats:
-    """The null densities' share of the sum of all densities, at each p-value.
+    """The true local fdr: the nulls' share of all the density at each p-value.
 
-    It needs a `gaussian`, `autoregressive` or `mixture` scenario (Xiang, Soloff and Fithian 2025).
+    Parameters
+    ----------
+    scenario : scenario
+        One from `gaussian`, `autoregressive` or `mixture`.
+    p : array-like
+        The p-values.
 
+    Returns
+    -------
+    numpy.ndarray
+        The chance that a test with each p-value is null.
+
+    Examples
+    --------
     >>> fdr.simulate.true_lfdr(fdr.simulate.gaussian([0, 2]), [0.5]).round(3)
     array([0.881])
     """
@@ -40,13 +55,25 @@ def _with_one_more(log_sums: Floats, log_ratio: float) -> Floats:
     return np.append(0.0, np.logaddexp(log_sums[1:], log_sums[:-1] + log_ratio))
 
 
+@documented(XIANG)
 def compound_lfdr(scenario: Scenario, p: Any) -> Floats:
-    """The chance that each test is null, given all of one replicate's p-values.
+    """The chance that each test is null, given all the p-values of one replicate.
 
-    This is for an oracle that knows the two laws and the number of non-nulls, but not which tests
-    they are, and takes the tests as independent. The values add up to the number of nulls. Time
-    and memory grow as m times the number of non-nulls.
+    This is for an oracle that knows the laws and how many tests follow each, but not which tests
+    they are, and that takes the tests as independent.
 
+    Parameters
+    ----------
+    p : array-like
+        One whole replicate.
+
+    Returns
+    -------
+    numpy.ndarray
+        A chance for each test. They add up to the number of nulls.
+
+    Examples
+    --------
     >>> fdr.simulate.compound_lfdr(fdr.simulate.gaussian([0, 2]), [0.5, 0.5])
     array([0.5, 0.5])
     """
@@ -73,15 +100,29 @@ def compound_lfdr(scenario: Scenario, p: Any) -> Floats:
     return np.minimum(result, 1.0)
 
 
+@documented()
 def calibration(
     frame: Any, score: str, is_null: str = "is_null", *, width: float = 0.025
 ) -> pl.DataFrame:
-    """The share of true nulls in each bin of a score, such as an estimated lfdr.
+    """The share of true nulls in each bin of a score. An honest local fdr equals it.
 
-    A polars row for each bin [`lower`, `upper`) that is used, with `tests`, the mean `score`,
-    `null_share`, and `null_share_se`, which takes the rows as independent. A score of 1 goes in
-    the bin below. A calibrated score equals its `null_share`.
+    Parameters
+    ----------
+    score : str
+        The column to bin, such as an estimated local fdr.
+    is_null : str
+        A boolean column that marks the true nulls.
+    width : float
+        The width of the bins. A score of 1 goes in the bin below.
 
+    Returns
+    -------
+    polars.DataFrame
+        A row for each bin [`lower`, `upper`) that is used, with `tests`, the mean `score`,
+        `null_share`, and `null_share_se`, which takes the rows as independent.
+
+    Examples
+    --------
     >>> rows = pl.DataFrame({"lfdr": [0.1, 0.2, 1.0], "is_null": [False, True, True]})
     >>> fdr.simulate.calibration(rows, "lfdr", width=0.5)["null_share"].to_list()
     [0.5, 1.0]

@@ -15,6 +15,7 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Rows
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
@@ -32,9 +33,17 @@ def _batches(scenario: Scenario, reps: int, seed: int) -> Iterator[Draw]:
             progress.update(min(size, reps - start))
 
 
+@documented()
 def sample(scenario: Scenario, *, reps: int = 1, seed: int) -> pl.DataFrame:
-    """The rows that `run` would see: `replicate`, `pvalue`, `is_null` and, if any, `statistic`.
+    """Draw the rows that `run` would see.
 
+    Returns
+    -------
+    polars.DataFrame
+        The columns are `replicate`, `pvalue`, `is_null` and, if the scenario has one, `statistic`.
+
+    Examples
+    --------
     >>> fdr.simulate.sample(fdr.simulate.gaussian([0, 0, 3]), reps=2, seed=1).shape
     (6, 4)
     """
@@ -93,18 +102,32 @@ def _measures(
     }
 
 
+@documented()
 def run(
     scenario: Scenario, *procedures: Procedure, reps: int, seed: int, cost: float = 4.0
 ) -> pl.DataFrame:
-    """A row for each procedure, with means over `reps` replicates that all procedures share.
+    """Measure the error rates and the power of procedures, all on the same replicates.
 
-    The columns are `procedure`, `level`, then each of these with its standard error (`_se`):
-    `rejections`; `fdr`; `bfdr`, the chance that the last rejection is false, ties broken at
-    random; `fdp_exceedance`, the chance that the FDP is above the level; `envelope_failure`, the
-    chance that an envelope is too low anywhere; `power`; `loss`, which is (`cost` × false
-    rejections + missed non-nulls)/m; and `pi0_mean` and `pi0_mse`. What does not apply is null.
     Warnings about the data are not given.
 
+    Parameters
+    ----------
+    cost : float
+        How many missed signals are as bad as one false discovery, for `loss`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each procedure, with `procedure`, `level`, and these means, each followed by its
+        standard error (`_se`). `rejections` counts the discoveries, `fdr` is the share of false
+        ones, and `bfdr` the chance that the last is false, with ties broken at random.
+        `fdp_exceedance` is the chance that the share of false ones is above the level, and
+        `envelope_failure` the chance that an envelope is too low anywhere. `power` is the share of
+        signals found, and `loss` is (`cost` × false discoveries + missed signals) for each test.
+        `pi0_mean` and `pi0_mse` judge the estimate of π0. What does not apply is missing.
+
+    Examples
+    --------
     >>> scenario = fdr.simulate.gaussian([0] * 75 + [3] * 25)
     >>> result = fdr.simulate.run(scenario, fdr.SL(0.2), reps=20_000, seed=1)
     >>> round(result["bfdr"].item(), 2)

@@ -10,6 +10,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sample import FILTERED, FILTERED_FROM, Sample
 from fdr_frames._core.types import Floats
+from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.local_fdr.from_z import density_ratio
 from fdr_frames._procedures.local_fdr.kernel_density import kernel_lfdr
@@ -31,20 +32,46 @@ def _outcome(sample: Sample, lfdr: Floats, pi0: Floats) -> Outcome:
     return Outcome({"lfdr": lfdr}, {"pi0": pi0})
 
 
+@documented()
 @dataclass(frozen=True, repr=False, eq=False)
 class LocalFDR(Procedure):
-    """The estimated chance that each hypothesis is null: min(1, π̂0·f0/f̂).
+    """The local fdr: the estimated chance that each hypothesis is null.
 
-    It is an estimate, with no finite-sample guarantee, and it rejects nothing (Xiang, Soloff and
-    Fithian 2025, arXiv:2502.16005). `density` is `grenander` (the default for p-values) or
-    `kernel`; or, for z-values only, `lindsey` (their default, with `basis` `polynomial` or
-    `spline` and `df` degrees of freedom) or `npmle`. Given z, the first two read its two-sided
-    p-values.
+    It is min(1, π0·f0/f), where f0 is the density under the null and f is that of all the tests. A
+    family that is too small or too tied to fit gets missing values and a warning.
 
-    `null` is `theoretical`, `empirical` (Efron's normal fit to the centre) or a frozen scipy
-    distribution. `pi0=None` is Storey's estimate, or the empirical null's own. A family too
-    small or too tied to fit gets nulls and a warning. Outputs: `lfdr`, `pi0`.
+    Parameters
+    ----------
+    density : str, optional
+        How f is estimated: `grenander`, `kernel`, `lindsey` or `npmle`. The default is `grenander`
+        for p-values and `lindsey` for z-values. The last two need z-values; given z-values, the
+        others read their two-sided p-values.
+    pi0 : float, str or estimator, optional
+        The share of true nulls, as a number, an estimator or its short name. By default it is
+        Storey's estimate, or the empirical null's own.
+    null : str or distribution
+        The null of the z-values: `theoretical`, `empirical` or a distribution such as `t(10)`. The
+        first is N(0, 1), the second a normal fitted to the centre of the data, and the third a
+        frozen distribution from `scipy.stats`.
+    basis : str
+        For `lindsey`, either `polynomial` or `spline`.
+    df : int
+        For `lindsey`, the degrees of freedom.
 
+    Returns
+    -------
+    lfdr : float
+        The estimated chance that the row is null.
+    pi0 : float
+        The family's share of true nulls, as given or estimated.
+
+    Notes
+    -----
+    Guarantee: none. This is an estimate, and it is noisy with fewer than some thousand tests. `SL`
+    thresholds a local fdr with a guarantee.
+
+    Examples
+    --------
     >>> z = np.random.default_rng(1).normal(np.repeat([0, 3], [9000, 1000]))
     >>> lfdr = fdr.LocalFDR()(z=z)["lfdr"]
     >>> bool(lfdr[z > 4].max() < 0.01 and np.median(lfdr[z < 1]) > 0.95)

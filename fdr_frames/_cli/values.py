@@ -1,0 +1,64 @@
+"""How the text of an option becomes a Python value."""
+
+import ast
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from fdr_frames import pi0
+from fdr_frames._core.errors import FDRError
+from fdr_frames._procedures.lookup import PROCEDURES, named
+
+CONSTRUCTORS = PROCEDURES | {name: getattr(pi0, name) for name in pi0.__all__}
+
+
+def _call(text: str, constructors: Mapping[str, Any]) -> Any:
+    """The value that a call spells. Only literals and these constructors are evaluated."""
+
+    def build(node: ast.expr) -> Any:
+        if not isinstance(node, ast.Call):
+            return ast.literal_eval(node)
+        name = ast.unparse(node.func).rpartition(".")[2]
+        if name not in constructors:
+            raise FDRError(f"Unknown name {name!r} in {text!r}. Known: {', '.join(constructors)}.")
+        keywords = {str(keyword.arg): build(keyword.value) for keyword in node.keywords}
+        return constructors[name](*map(build, node.args), **keywords)
+
+    try:
+        return build(ast.parse(text.strip(), mode="eval").body)
+    except FDRError:
+        raise
+    except (SyntaxError, ValueError, TypeError) as error:
+        reason = str(error) if isinstance(error, TypeError) else "write it as in Python"
+        raise FDRError(f"Cannot understand {text!r}: {reason}.") from None
+
+
+def number_or_name(text: str | None) -> Any:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+def parse_pi0(text: str | None) -> Any:
+    return _call(text, CONSTRUCTORS) if text and "(" in text else number_or_name(text)
+
+
+def parse_procedure(text: str) -> Any:
+    return _call(text, CONSTRUCTORS) if "(" in text else named(text)
+
+
+def parse_null(text: str) -> Any:
+    if "(" not in text:
+        return text
+    from scipy import stats
+
+    return _call(
+        text, {name: getattr(stats, name) for name in ("norm", "t", "logistic", "laplace")}
+    )
+
+
+PARSERS: dict[str, Callable[[Any], Any]] = {
+    "pi0": parse_pi0,
+    "n_tests": number_or_name,
+    "null": parse_null,
+}

@@ -1,0 +1,60 @@
+"""The text of the parameters and results that many calls have in common."""
+
+PARAMETERS = """
+frame : DataFrame, LazyFrame, Table, Series or expression
+    A table from pandas, polars, Arrow or Dask. It is not changed.
+p : str or list of str, optional
+    The column of p-values. If it is left out, the one column with a usual name such as `pvalue`
+    is taken. The columns of a list are tested separately. A missing p-value is not a test.
+z : str, list of str or True, optional
+    A column of z-values in place of `p`, for a local fdr. On a Series or an expression, write
+    `z=True`.
+by : str or list of str, optional
+    The columns that divide the rows into families, such as contrasts or cell types. Each family
+    is corrected on its own. Without it, the whole table is one family.
+name : str, optional
+    The prefix of the new columns, in place of the usual one.
+alpha : float
+    The level, between 0 and 1.
+gamma : float
+    The largest share of false discoveries that you accept.
+confidence : float
+    The probability with which the bound holds.
+pi0 : float, str or estimator
+    The share of hypotheses that are truly null, π0. Give a number, an estimator from `fdr.pi0`,
+    or its short name such as `"storey"`. A smaller share gives more discoveries.
+n_tests : int or str, optional
+    For a table of top hits only, the full number of tests in each family, or the column that
+    holds it. The tests that are not listed count as p = 1.
+procedure : procedure
+    What to run, such as `fdr.BH(0.05)`.
+procedures : procedures
+    What to compare, such as `fdr.BH(0.05), fdr.SL(0.2)`.
+kappa : float, optional
+    The cap κ: no p-value above it is rejected. It defaults to the procedure's `alpha`.
+calibration_size : int or str, optional
+    For conformal p-values, the number of calibration scores, or the column that holds it.
+floor : float
+    The estimate is never lower than this.
+seed : int
+    The seed of the random numbers. The same seed gives the same result.
+ax : matplotlib Axes, or several, optional
+    Where to draw, one Axes for each family. By default a new figure is made.
+engine : str
+    The kind of frame that will be checked: `"polars"` or `"pandas"`.
+scenario : scenario
+    The simulated tests, from `gaussian`, `mixture` or one of their kin.
+reps : int
+    The number of replicates, that is, of simulated data sets.
+"""
+
+RETURNS = {
+    "frame": "frame\n    The same kind of frame, in the same order, with new columns added.",
+    "estimator": "estimator\n    Pass it as `pi0=`. Called on an array of p-values, it returns the "
+    "estimate.",
+    "figure": "matplotlib.figure.Figure\n    The figure, with a panel for each family.",
+    "scenario": "scenario\n    Pass it to `run` or `sample`.",
+    "check": "pandera.Check\n    A check for any `DataFrameSchema`. "
+    "It fails on one row of each bad family.",
+    "schema": "pandera.DataFrameSchema\n    A schema that allows columns besides its own.",
+}

@@ -1,0 +1,73 @@
+"""Adding `.fdr` to each frame library, now or whenever it is imported.
+
+A script that uses one library should not wait a second for the others.
+"""
+
+import sys
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from typing import Any
+
+from fdr_frames.accessors._methods import Accessor
+
+
+def _pandas(pd: Any) -> None:
+    pd.api.extensions.register_dataframe_accessor("fdr")(Accessor)
+    pd.api.extensions.register_series_accessor("fdr")(Accessor)
+
+
+def _polars(pl: Any) -> None:
+    pl.api.register_dataframe_namespace("fdr")(Accessor)
+    pl.api.register_lazyframe_namespace("fdr")(Accessor)
+    pl.api.register_series_namespace("fdr")(Accessor)
+    pl.api.register_expr_namespace("fdr")(Accessor)
+
+
+def _dask(_: Any) -> None:
+    from dask.dataframe.extensions import register_dataframe_accessor
+
+    register_dataframe_accessor("fdr")(Accessor)
+
+
+LIBRARIES = {"pandas": _pandas, "polars": _polars, "dask.dataframe": _dask}
+
+
+class _ThenRegister:
+    """Stands in for a library's loader until the library has been run."""
+
+    def __init__(self, loader: Any, register: Callable[[Any], None]) -> None:
+        self._loader, self._register = loader, register
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: Any) -> None:
+        module.__spec__.loader = module.__loader__ = self._loader
+        self._loader.exec_module(module)
+        self._register(module)
+
+
+class _Watcher:
+    def __init__(self) -> None:
+        self._asking: set[str] = set()  # Other import hooks may ask us in their turn.
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name not in LIBRARIES or name in self._asking:
+            return None
+        self._asking.add(name)
+        try:
+            finders = (finder for finder in sys.meta_path if hasattr(finder, "find_spec"))
+            spec: Any = next(filter(None, (f.find_spec(name, path, target) for f in finders)), None)
+        finally:
+            self._asking.discard(name)
+        if spec is not None and spec.loader is not None:
+            spec.loader = _ThenRegister(spec.loader, LIBRARIES[name])
+        found: ModuleSpec | None = spec
+        return found
+
+
+def register_everywhere() -> None:
+    sys.meta_path.insert(0, _Watcher())
+    for name, register in LIBRARIES.items():
+        if sys.modules.get(name) is not None:
+            register(sys.modules[name])
