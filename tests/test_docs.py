@@ -22,11 +22,8 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def test_the_api_reference_is_current():
-    """So the examples that run from that page are those of the docstrings."""
     written = make_api_reference.PAGE.read_text(encoding="utf-8")
     assert written == make_api_reference.page(), "run scripts/make_api_reference.py"
-    sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("fdr_frames/**/*.py"))
-    assert written.count(">>> ") == sources.count(">>> ")
 
 
 @pages

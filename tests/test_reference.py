@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-from engines import run
+from frames import run
 from numpy.testing import assert_allclose
 from scipy import stats
 from strategies import ignore_data_warnings
@@ -13,6 +13,7 @@ from strategies import ignore_data_warnings
 import fdr_frames as fdr
 from validation import tables
 
+pytestmark = pytest.mark.usefixtures("both_ways")
 LEUKEMIA = {
     "bh_005": fdr.BH(0.05),
     "by_005": fdr.Adjust("BY"),

@@ -1,18 +1,8 @@
-"""The partition and the sort, at sizes that use every path, and under threads and forks."""
-
-import multiprocessing
-import os
-import shutil
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from engines import run
+from frames import run
 from scipy import stats
 from strategies import assert_close, mixture
 
@@ -64,16 +54,6 @@ def test_sorts_as_numpy_does_and_finds_the_way_back(values, layout):
     assert np.array_equal(families.to_rows(sorted_rows), rows, equal_nan=True)
 
 
-def big_frame():
-    rng = np.random.default_rng(1)
-    return pd.DataFrame({"g": CODES["lopsided"](rng).astype(str), "p": mixture(rng, ROWS)})
-
-
-def fingerprint():
-    result = big_frame().fdr.sl(by="g", pi0="storey").fdr.mfdp().fdr.bh(by="g")
-    return result.drop(columns="g").to_numpy(float).tobytes()
-
-
 @pytest.mark.parametrize("key", [pl.Int16, pl.Int64, pl.String, pl.Categorical])
 @pytest.mark.parametrize("in_runs", [False, True])
 def test_large_keys_against_scipy(engine, key, in_runs):
@@ -91,47 +71,3 @@ def test_a_hash_collision_does_not_merge_families(monkeypatch):
     monkeypatch.setattr(pl.Series, "hash", lambda s, seed: real(s, seed) * min(seed, 1))
     result = pl.DataFrame({"g": ["a", "b"], "p": [0.01, 0.04]}).fdr.bh(by="g")
     assert_close(result["bh_padj"], [0.01, 0.04])
-
-
-def test_the_thread_count_changes_no_bit(monkeypatch):
-    results = set()
-    for threads in ("1", "2", "5"):
-        monkeypatch.setenv("FDR_FRAMES_THREADS", threads)
-        results.add(fingerprint())
-    with ThreadPoolExecutor(4) as pool:
-        results.update(pool.map(lambda _: fingerprint(), range(4)))
-    assert len(results) == 1
-    monkeypatch.setenv("FDR_FRAMES_THREADS", "many")
-    with pytest.raises(fdr.FDRError, match="FDR_FRAMES_THREADS"):
-        fdr.BH()([0.1])
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
-def test_a_forked_child_gets_the_same_bits():
-    expected = fingerprint()
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(fingerprint).get(timeout=120) == expected
-
-
-def test_an_install_with_nowhere_to_cache(tmp_path):
-    """Files stand where the cache folders would go, which stops root as well."""
-    package = tmp_path / "fdr_frames"
-    shutil.copytree(
-        Path(fdr.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
-    )
-    for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
-        (folder / "__pycache__").touch()
-    (tmp_path / "home").touch()
-    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "home"))
-    code = (
-        "import sys, fdr_frames as fdr; print(fdr.__file__, fdr.BH()([0.01, 0.04])['padj'],"
-        "{'pandera', 'matplotlib', 'dask', 'scipy.stats'} & set(sys.modules))"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", code],
-        cwd=tmp_path,
-        env=os.environ | places,
-        capture_output=True,
-        text=True,
-    )
-    assert done.stdout.strip() == f"{package / '__init__.py'} [0.02 0.04] set()", done.stderr

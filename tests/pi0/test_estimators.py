@@ -97,6 +97,7 @@ CASES = [
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: repr(case[0]))
+@pytest.mark.usefixtures("both_ways")
 @given(p=families(14), alpha=LEVEL)
 def test_estimators_and_their_caps(case, p, alpha):
     estimator, definition, bh_cap, sl_cap = case
@@ -118,6 +119,7 @@ def test_long_families_against_the_quadratic_interval_search(eps):
     assert_close(estimate, constant(INTERVALS, 120, eps, 1e-3) * lowest)
 
 
+@pytest.mark.usefixtures("both_ways")
 @given(families(10), LEVEL)
 def test_bh_chooses_the_interval_cap(p, alpha):
     q, result = exact(p), fdr.BH(alpha, pi0.IntervalMinStorey(0.2))(p)
@@ -129,6 +131,7 @@ def test_bh_chooses_the_interval_cap(p, alpha):
     assert_close(result["pi0"][0], share[last])
 
 
+@pytest.mark.usefixtures("both_ways")
 @given(families(12), LEVEL, st.booleans())
 def test_two_stage(p, alpha, strict):
     q, scale = exact(p), 1 + exact(alpha) * strict
@@ -141,6 +144,7 @@ def test_two_stage(p, alpha, strict):
     assert_close(result["lfdr"], slow.grenander(q, share))
 
 
+@pytest.mark.usefixtures("both_ways")
 @given(st.lists(st.integers(1, 11), min_size=1, max_size=12))
 def test_conformal_storey_rounds_to_the_grid(ranks):
     p, q = [k / 11 for k in ranks], [F(k, 11) for k in ranks]

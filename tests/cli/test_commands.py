@@ -7,7 +7,7 @@ import sys
 
 import polars as pl
 import pytest
-from test_read_table import CLEAN, FORMS
+from file_forms import CLEAN, FORMS
 from typer.testing import CliRunner
 
 import fdr_frames as fdr
@@ -171,8 +171,8 @@ def test_demo_version_and_the_examples_in_help():
     assert "2950" in call("demo").stdout
     assert call("--version").stdout == f"fdr-frames {fdr.__version__}\n"
     for command in app.registered_commands:
-        assert "Example: fdr-frames" in call(command.callback.__name__, "--help").stdout
-        if command.callback.__name__ != "demo":
+        assert "Example: fdr-frames" in call(command.name, "--help").stdout
+        if command.name != "demo":
             call(command.epilog.removeprefix("Example: fdr-frames ").replace("'", ""))
 
 

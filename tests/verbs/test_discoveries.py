@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import polars as pl
 import pytest
-from engines import run
+from frames import run
 from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal

@@ -1,5 +1,6 @@
 import numpy as np
 import pandera.pandas
+import pandera.polars
 import polars as pl
 import pytest
 from pandera.errors import SchemaError, SchemaErrors

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import dask
+import dask.dataframe as dd
 import duckdb
 import pandas as pd
 import polars as pl
@@ -18,6 +20,11 @@ def _duckdb(frame):
     return duckdb.connect().from_arrow(frame.to_arrow())
 
 
+def _dask(frame):
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_pandas(frame.to_pandas(), npartitions=3)
+
+
 ENGINES = {
     "polars": Engine(lambda frame: frame, pl.DataFrame),
     "lazy": Engine(pl.DataFrame.lazy, pl.LazyFrame),
@@ -29,8 +36,13 @@ ENGINES = {
     "duckdb": Engine(_duckdb, pa.Table),
 }
 
+# Dask needs `by`, and so joins only the tests that give one.
+WITH_DASK = ENGINES | {"dask": Engine(_dask, dd.DataFrame)}
+
 
 def in_polars(result):
+    if isinstance(result, dd.DataFrame):
+        result = result.compute(scheduler="sync").sort_index()
     if isinstance(result, pl.LazyFrame):
         return result.collect()
     return pl.from_pandas(result) if isinstance(result, pd.DataFrame) else pl.DataFrame(result)

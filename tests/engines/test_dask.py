@@ -134,8 +134,9 @@ def test_annotate_and_summary_are_lazy(table):
     assert "guarantee" in frame.fdr.summary(fdr.BH(), by="gene").columns
 
 
-def test_importing_after_dask_registers_the_accessor():
-    code = "import dask.dataframe as dd, fdr_frames; print(hasattr(dd.DataFrame, 'fdr'))"
+@pytest.mark.parametrize("order", ["{}, fdr_frames", "fdr_frames, {}"])
+def test_the_accessor_appears_whichever_is_imported_first(order):
+    code = f"import {order.format('dask.dataframe as dd')}; print(hasattr(dd.DataFrame, 'fdr'))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
 
 

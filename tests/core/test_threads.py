@@ -1,0 +1,73 @@
+import multiprocessing
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from strategies import mixture
+
+import fdr_frames as fdr
+from fdr_frames._core.compiling import threads
+
+ROWS = 300_000
+CODES = {
+    "one": lambda rng: np.zeros(ROWS, int),
+    "few": lambda rng: rng.integers(0, 3, ROWS),
+    "many": lambda rng: rng.integers(0, 600, ROWS),
+    "tiny": lambda rng: rng.integers(0, ROWS, ROWS),
+    "grouped": lambda rng: np.sort(rng.integers(0, 600, ROWS)),
+    "grouped twice": lambda rng: np.arange(ROWS) % (ROWS // 2) // 500,
+    "lopsided": lambda rng: np.where(rng.random(ROWS) < 0.6, 70, rng.integers(0, 9000, ROWS)),
+    "never sampled": lambda rng: (np.arange(ROWS) % 101 > 0).astype(int),
+}
+
+
+def big_frame():
+    rng = np.random.default_rng(1)
+    return pd.DataFrame({"g": CODES["lopsided"](rng).astype(str), "p": mixture(rng, ROWS)})
+
+
+def fingerprint():
+    result = big_frame().fdr.sl(by="g", pi0="storey").fdr.mfdp().fdr.bh(by="g")
+    return result.drop(columns="g").to_numpy(float).tobytes()
+
+
+def test_the_thread_count_changes_no_bit(monkeypatch):
+    results = set()
+    for count in ("1", "2", "5"):
+        monkeypatch.setenv("FDR_FRAMES_THREADS", count)
+        results.add(fingerprint())
+    with ThreadPoolExecutor(4) as pool:
+        results.update(pool.map(lambda _: fingerprint(), range(4)))
+    assert len(results) == 1
+    monkeypatch.setenv("FDR_FRAMES_THREADS", "many")
+    with pytest.raises(fdr.FDRError, match="FDR_FRAMES_THREADS"):
+        fingerprint()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_forked_child_gets_the_same_bits():
+    expected = fingerprint()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(fingerprint).get(timeout=120) == expected
+
+
+@pytest.mark.parametrize(
+    ("own", "files", "limit"),
+    [
+        ("0::/", {"cpu.max": "150000 100000"}, 1.5),
+        ("0::/jobs/7", {"jobs/7/cpu.max": "max 100000", "jobs/cpu.max": "400000 100000"}, 4),
+        ("3:cpu,cpuacct:/x", {"cpu/cpu.cfs_quota_us": "50", "cpu/cpu.cfs_period_us": "100"}, 0.5),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, np.inf),
+        ("nonsense", {}, np.inf),
+    ],
+)
+def test_cgroup_limits(tmp_path, monkeypatch, own, files, limit):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | {"proc/self/cgroup": own}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert threads.cgroup_limit(tmp_path) == limit
+    monkeypatch.setattr(threads, "cgroup_limit", lambda: 0.5)
+    assert threads.thread_count(10**8) == 1

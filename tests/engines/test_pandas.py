@@ -1,0 +1,44 @@
+import numpy as np
+import pandas as pd
+import pytest
+from strategies import assert_close
+
+import fdr_frames as fdr
+
+
+@pytest.mark.parametrize("dtype", ["Float64", "Int8", "object", "string", "category", "float16"])
+def test_pandas_dtypes(dtype):
+    frame = pd.DataFrame({"p": pd.Series([0, None, 1]).astype(dtype)})
+    result = frame.fdr.bh()
+    assert_close(result["bh_padj"], [0, None, 1])
+    assert result["p"].dtype == frame["p"].dtype
+    assert result["bh_reject"].dtype == bool
+
+
+def test_pandas_index_is_kept_and_never_aligned():
+    frame = pd.DataFrame(
+        {"g": ["a", None, "a", np.nan], "p": [0.01, 0.01, 0.04, 0.03], "other": np.arange(4.0)},
+        index=pd.MultiIndex.from_tuples(
+            [(1, "x"), (1, "x"), (0, None), (1, "x")], names=["i", "j"]
+        ),
+    )
+    frame.attrs["source"] = "test"
+    before = frame.copy()
+    result = frame.fdr.bh(by="g")
+    assert result["bh_padj"].tolist() == [0.02, 0.02, 0.04, 0.03]
+    pd.testing.assert_frame_equal(frame, before)
+    pd.testing.assert_frame_equal(result[list(frame)], before)
+    assert result.attrs == frame.attrs
+    assert np.shares_memory(result["other"].to_numpy(), frame["other"].to_numpy())
+    assert frame.fdr.summary(fdr.BH(), by=["i", "j"])["tests"].tolist() == [3, 1]
+
+
+def test_pandas_names_from_an_index_and_keys_in_another_byte_order():
+    frame = pd.DataFrame({"p": [0.01, 0.04], "g": np.array([1, 99], ">i4")})
+    assert frame.fdr.bh(frame.columns[:1], by="g")["p_bh_padj"].tolist() == [0.01, 0.04]
+
+
+def test_pandas_columns_do_not_share_memory():
+    result = pd.DataFrame({"p": [0.1, 0.2]}).fdr.sl()
+    result.loc[0, "sl_padj"] = 9
+    assert result["sl_lfdr"][0] == 0.2

@@ -1,0 +1,62 @@
+import pandas as pd
+import polars as pl
+import pytest
+
+import fdr_frames as fdr
+
+SMALL = pl.DataFrame({"g": ["x", "y", "x"], "p": [0.01, 0.03, 0.04]})
+
+
+@pytest.mark.parametrize("polars_engine", ["in-memory", "streaming"])
+@pytest.mark.parametrize("by", [None, "contrast"])
+def test_later_steps_never_change_the_family(leukemia, polars_engine, by, tmp_path):
+    leukemia.write_parquet(tmp_path / "t.parquet", row_group_size=5000)
+    lazy, eager = pl.scan_parquet(tmp_path / "t.parquet").fdr.bh(by=by), leukemia.fdr.bh(by=by)
+    assert lazy.collect_schema() == eager.schema
+    for step in (
+        lambda f: f.filter(pl.col("pvalue") < 0.01),
+        lambda f: f.filter(pl.col("log_fc") > 0, "bh_reject").select("bh_padj"),
+        lambda f: f.head(7),
+        lambda f: f.tail(7).select("probe", "bh_padj"),
+    ):
+        assert step(lazy).collect(engine=polars_engine).equals(step(eager))
+
+
+def test_lazy_frames_are_not_read_early():
+    reads = []
+    source = SMALL.lazy().map_batches(lambda frame: reads.append(1) or frame)
+    plans = [source.fdr.sl(by="g"), source.fdr.summary(fdr.BH())]
+    assert [len(plan.collect_schema()) for plan in plans] == [6, 10]
+    assert not reads
+    assert len(source.fdr.discoveries(fdr.BH()).collect_schema()) == 5
+    assert bool(reads) == pl.__version__.startswith("1.")
+
+
+@pytest.mark.parametrize("name", ["^p.*$", "*", "fdr_"])
+def test_odd_column_names_stay_literal(name):
+    frame = pl.DataFrame({name: [0.01, 0.04], "p2": [0.5, 0.5]})
+    assert frame.lazy().fdr.bh(name).collect().equals(frame.fdr.bh(name))
+
+
+def test_series_give_the_new_columns():
+    expected = SMALL.fdr.sl().drop("g", "p")
+    assert SMALL["p"].rename("").fdr.sl().equals(expected)
+    result = pd.Series(SMALL["p"].to_list(), index=[3, 3, 1]).fdr.sl()
+    assert result.index.tolist() == [3, 3, 1]
+    assert pl.from_pandas(result).equals(expected)
+    assert SMALL["p"].fdr.summary(fdr.BH())["rejections"].item() == 3
+
+
+@pytest.mark.parametrize("polars_engine", ["in-memory", "streaming"])
+def test_expressions(leukemia, polars_engine):
+    struct = pl.col("pvalue").fdr.mfdp()
+    for expression, by in ((struct, None), (struct.over("contrast"), "contrast")):
+        query = leukemia.lazy().with_columns(x=expression).filter(pl.col("log_fc") > 0).unnest("x")
+        expected = leukemia.fdr.mfdp(by=by).filter(pl.col("log_fc") > 0)
+        assert query.collect(engine=polars_engine).equals(expected)
+    bad = pl.col("t").fdr.bh().over("contrast")
+    with pytest.raises(fdr.FDRError, match="outside"):
+        leukemia.lazy().select(bad).collect(engine=polars_engine)
+    for keywords in ({"weights": "w"}, {"n_tests": "n"}, {"by": "g"}):
+        with pytest.raises(fdr.FDRError, match="expression"):
+            pl.col("p").fdr.bh(**keywords)

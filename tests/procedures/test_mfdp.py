@@ -1,0 +1,34 @@
+from fractions import Fraction
+
+import definitions as slow
+import pytest
+from definitions import exact
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import assert_close, families, ignore_data_warnings
+
+import fdr_frames as fdr
+
+pytestmark = pytest.mark.usefixtures("both_ways")
+
+
+@ignore_data_warnings
+@given(
+    families(),
+    st.sampled_from([(0, 0.1), (0.01, 0.2), (0.05, 0.05), (0, 1)]),
+    st.sampled_from([None, 0, 0.004]),
+    st.booleans(),
+)
+def test_mfdp(p, thresholds, c, improve):
+    result, q = fdr.MFDP(0.1, thresholds, c, improve)(p), exact(p)
+    low, high = exact(thresholds)
+    bound = slow.mfdp_envelope(q, low, high, Fraction(1, 2 * len(p)) if c is None else exact(c))
+    if improve:
+        bound = slow.improved(q, bound, low)
+    padj, false_max = slow.envelope_columns(q, bound, low, high)
+    assert_close(result["padj"], padj)
+    assert_close(result["false_max"], false_max)
+
+
+def test_rounding_does_not_give_a_false_median_fdp_of_zero():
+    assert fdr.MFDP()([0.02, 0.12, 0.14, 0.21, 0.43, 0.79, 0.88, 0.98])["padj"][0] == 1

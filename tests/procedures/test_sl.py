@@ -1,0 +1,32 @@
+import definitions as slow
+import numpy as np
+import pytest
+from definitions import exact
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize
+from strategies import LEVEL, assert_close, families, mixture
+
+import fdr_frames as fdr
+
+pytestmark = pytest.mark.usefixtures("both_ways")
+
+
+@given(families(15), LEVEL, st.sampled_from([1.0, 0.5, fdr.pi0.Storey(), fdr.pi0.Storey(0.05)]))
+def test_support_line(p, alpha, pi0):
+    result, q = fdr.SL(alpha, pi0)(p), exact(p)
+    cap = 1 if isinstance(pi0, float) else exact(pi0.lam)
+    share = exact(pi0) if isinstance(pi0, float) else slow.storey(q, cap)
+    assert_close(result["pi0"], [share] * len(p))
+    assert_close(result["lfdr"], slow.grenander(q, share))
+    assert_close(result["padj"], slow.grenander(q, share, cap))
+    level = exact(alpha) * (1 + slow.TIE)
+    assert result["reject"].tolist() == slow.support_line(q, level, share, cap)
+
+
+@pytest.mark.parametrize("size", [47, 48, 49, 500, 70_000])
+@pytest.mark.parametrize("digits", [2, 17])
+def test_long_minorants_equal_scipys_isotonic_regression(size, digits):
+    p = np.sort(mixture(np.random.default_rng(size), size).round(digits))
+    slopes = optimize.isotonic_regression(np.diff(p, prepend=0)).x
+    assert_close(fdr.SL(pi0=0.01)(p)["lfdr"], np.minimum(1, 0.01 * size * slopes), rtol=1e-9)

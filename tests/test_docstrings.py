@@ -1,0 +1,32 @@
+"""Every public docstring is whole, and its example runs on its own."""
+
+import doctest
+import inspect
+
+import pytest
+from matplotlib import pyplot
+
+from fdr_frames._docstrings import entries, sections
+from scripts.make_api_reference import sections as public
+
+PUBLIC = {
+    f"{prefix}.{name}": thing
+    for _, _, prefix, members in public()
+    for name, thing in members.items()
+    if not (isinstance(thing, type) and issubclass(thing, Exception))
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstring(name, tmp_path, monkeypatch):
+    thing, parts = PUBLIC[name], sections(PUBLIC[name])
+    assert list(entries(parts.get("Parameters", ""))) == list(inspect.signature(thing).parameters)
+    assert parts["Returns"]
+    if isinstance(thing, type):
+        assert parts["Notes"].startswith("Guarantee")
+        assert parts["References"]
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(parts["Examples"], {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    pyplot.close("all")
+    assert attempted and not failed

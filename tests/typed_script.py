@@ -1,0 +1,25 @@
+"""A user's script, which mypy and pyright check. It is not run."""
+
+from typing import assert_type
+
+import pandas as pd
+import polars as pl
+
+import fdr_frames as fdr
+
+de = assert_type(fdr.datasets.leukemia(), pl.DataFrame)
+in_pandas = assert_type(fdr.datasets.leukemia("pandas"), pd.DataFrame)
+
+assert_type(fdr.annotate(de, fdr.SL(0.2, pi0=fdr.pi0.Storey()), by="contrast"), pl.DataFrame)
+assert_type(fdr.annotate(in_pandas, fdr.BH(), "pvalue"), pd.DataFrame)
+assert_type(fdr.annotate(de["pvalue"], fdr.BH()), pl.DataFrame)
+assert_type(fdr.annotate(pd.Series([0.5]), fdr.BH()), pd.DataFrame)
+assert_type(fdr.annotate(pl.col("pvalue"), fdr.BH()), pl.Expr)
+assert_type(fdr.discoveries(de.lazy(), fdr.MFDP()).collect(), pl.DataFrame)
+assert_type(fdr.summary(fdr.pvalues(in_pandas, z="t", name="p"), fdr.BH(), p="p"), pd.DataFrame)
+assert_type(fdr.read_table("results.tsv"), pl.DataFrame)
+assert_type(fdr.simulate.sample(fdr.simulate.gaussian([0, 2]), seed=1), pl.DataFrame)
+
+# Both checkers are set to fail on an ignore that is not needed.
+fdr.annotate(de, fdr.BH(), group="contrast")  # type: ignore[call-overload]
+fdr.BH(alpha="0.05")  # type: ignore[arg-type]
