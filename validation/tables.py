@@ -1,6 +1,7 @@
 """Published tables and R's answers. Each function takes the folder that holds the data."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -45,7 +46,7 @@ COLUMNS = [
     ("mfdp", fdr.MFDP(), 1e-12),
     ("mfdp_s1_001_s2_02_c_0004", fdr.MFDP(thresholds=(0.01, 0.2), c=0.004), 1e-12),
     ("qvalue", fdr.BH(pi0="smoother"), 5e-5),
-    ("qvalue_lfdr", fdr.LocalFDR("kernel", "smoother"), 2e-3),
+    ("qvalue_lfdr", fdr.LocalFDR("kernel", "smoother", guard=False), 2e-3),
 ]
 SUBSETS = {
     "all_conf95": (pl.lit(True), 0.95),
@@ -117,11 +118,11 @@ def _differences(folder):
                 found["true_min"][0] - scalars[name, f"simes_true_min_{quantity}"],
             )
 
-    hiv = read(folder, "hiv")
+    hiv, bare = read(folder, "hiv"), partial(fdr.LocalFDR, guard=False)
     z, scale = hiv["z"].to_numpy(), scalars["hiv", "locfdr_pi0_theoretical_poly7"]
     for column, ours in (
-        ("lfdr_theoretical_poly7", np.minimum(1, scale * fdr.LocalFDR(pi0=1)(z=z)["lfdr"])),
-        ("lfdr_default", fdr.LocalFDR(null="empirical", basis="spline")(z=z)["lfdr"]),
+        ("lfdr_theoretical_poly7", np.minimum(1, scale * bare(pi0=1)(z=z)["lfdr"])),
+        ("lfdr_default", bare(null="empirical", basis="spline")(z=z)["lfdr"]),
     ):
         theirs = hiv[column].to_numpy()
         yield f"{column} (where R is below 1)", 0.01, (ours - theirs)[theirs < 1]
@@ -131,7 +132,7 @@ def _differences(folder):
         2e-4,
         fit - [scalars["hiv", f"locfdr_mle_{x}"] for x in ("mean", "sd", "pi0")],
     )
-    density = 0.01 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", pi0=0.01)(z=z)["lfdr"]
+    density = 0.01 * stats.norm.pdf(z) / bare("npmle", pi0=0.01)(z=z)["lfdr"]
     yield (
         "npmle_mean_loglik",
         1e-5,

@@ -151,6 +151,7 @@ class Accessor:
         null: Any = "theoretical",
         basis: str = "polynomial",
         df: int = 7,
+        guard: bool = True,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -161,7 +162,9 @@ class Accessor:
         >>> de.fdr.lfdr(z="t", by="contrast").columns[-2:]
         ['lfdr', 'lfdr_pi0']
         """
-        return self.annotate(LocalFDR(density, pi0, null, basis, df), p, z=z, by=by, name=name)
+        return self.annotate(
+            LocalFDR(density, pi0, null, basis, df, guard), p, z=z, by=by, name=name
+        )
 
     @documented(like=Hierarchical, prefix="hierarchical")
     def hierarchical(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -45,6 +47,7 @@ def test_a_clump_of_large_pvalues_is_no_discovery(p):
     assert np.isnan([result["lfdr"], result["pi0"]]).all()
 
 
+@pytest.mark.usefixtures("both_ways")
 @ignore_data_warnings
 @given(families())
 def test_the_kernel_equals_its_exact_sum(p):
@@ -56,7 +59,9 @@ def test_the_kernel_equals_its_exact_sum(p):
     expected = [min(1, raw[np.array(p) <= value].max()) for value in p]
     if max(expected) < 0.1 * 0.5 * max(p):
         expected = np.nan
-    np.testing.assert_allclose(fdr.LocalFDR("kernel", 0.5)(p)["lfdr"], expected, rtol=2e-4)
+    np.testing.assert_allclose(
+        fdr.LocalFDR("kernel", 0.5, guard=False)(p)["lfdr"], expected, rtol=2e-4
+    )
 
 
 def test_lindsey_equals_a_poisson_regression_in_statsmodels():
@@ -66,7 +71,9 @@ def test_lindsey_equals_a_poisson_regression_in_statsmodels():
     fit = sm.GLM(counts, np.vander(middles, 6), sm.families.Poisson()).fit().fittedvalues
     density = np.exp(np.interp(z, middles, np.log(fit))) / (len(z) * np.diff(edges)[0])
     expected = np.minimum(1, 0.9 * stats.norm.pdf(z) / density)
-    np.testing.assert_allclose(fdr.LocalFDR(pi0=0.9, df=5)(z=z)["lfdr"], expected, rtol=1e-6)
+    np.testing.assert_allclose(
+        fdr.LocalFDR(pi0=0.9, df=5, guard=False)(z=z)["lfdr"], expected, rtol=1e-6
+    )
 
 
 @pytest.mark.parametrize("size", [12, 200, 5000])
@@ -74,7 +81,7 @@ def test_lindsey_equals_a_poisson_regression_in_statsmodels():
 def test_npmle_meets_the_condition_for_an_optimum(size, seed):
     """No atom may have a mean likelihood ratio above 1, up to the binning."""
     z = np.random.default_rng(seed).standard_t(3, size).clip(-25, 25)
-    density = 1e-3 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", 1e-3)(z=z)["lfdr"]
+    density = 1e-3 * stats.norm.pdf(z) / fdr.LocalFDR("npmle", 1e-3, guard=False)(z=z)["lfdr"]
     atoms = np.linspace(z.min(), z.max(), 300)
     assert (stats.norm.pdf(z - atoms[:, None]) / density).mean(axis=1).max() < 1.001
 
@@ -90,8 +97,7 @@ def test_one_far_value_does_not_spoil_the_fit(procedure, far):
 
 def check_real_tails(z, lfdr):
     assert np.isfinite(lfdr).all()
-    # The kernel clips p at 1e-8, so no density can be asked to go below about m times that.
-    assert lfdr[np.abs(z) > 8].max() < 1e-8 * len(z)
+    assert lfdr[np.abs(z) > 8].max() < 1e-8
     assert np.median(lfdr[np.abs(z) < 0.5]) > 0.8
     # Between 2 and 4 the mean lfdr must be near the share of nulls that counting gives.
     band = (np.abs(z) > 2) & (np.abs(z) < 4)
@@ -172,3 +178,57 @@ def test_filtered_z_values_warn():
 def test_misuse(call, message):
     with pytest.raises(fdr.FDRError, match=message):
         call()
+
+
+@ignore_data_warnings
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+@pytest.mark.parametrize("null", ["theoretical", stats.t(4)], ids=["normal", "t"])
+def test_null_families_seldom_show_a_hit(procedure, null):
+    z = (stats.norm if null == "theoretical" else null).rvs(size=200 * 600, random_state=0)
+    frame = pl.DataFrame({"z": z, "g": np.repeat(np.arange(600), 200)})
+    lfdr = frame.fdr.annotate(replace(procedure, null=null), z="z", by="g")["lfdr"]
+    least = lfdr.fill_null(1).to_numpy().reshape(600, 200).min(axis=1)
+    assert (least < 0.2).mean() <= 0.25
+    assert (least < 0.05).mean() <= 0.07
+
+
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+def test_the_strongest_hits_are_found_and_the_error_is_no_worse(procedure):
+    z = np.random.default_rng(1).normal(np.repeat([0, -3, 3], [180_000, 10_000, 10_000]))
+    truth = 0.9 / (0.9 + 0.1 * np.cosh(3 * z) * np.exp(-4.5))
+    guarded, bare = procedure(z=z)["lfdr"], replace(procedure, guard=False)(z=z)["lfdr"]
+    assert guarded[np.abs(z) > 5].max() < 0.05
+    assert np.abs(guarded - truth).mean() <= np.abs(bare - truth).mean() + 1e-7
+
+
+@pytest.mark.parametrize("hits", [1, 100])
+def test_the_kernel_does_not_clip_the_best_hits(hits):
+    p = np.append(np.full(hits, 1e-300), np.random.default_rng(0).random(10**6))
+    assert fdr.LocalFDR("kernel", 1)(p)["lfdr"][0] == pytest.approx(1e-300 * len(p) / hits, abs=0)
+
+
+@pytest.mark.parametrize("procedure", EVERY, ids=repr)
+@pytest.mark.parametrize("value", [0, -0.3, 1.5])
+def test_a_spike_stays_out_of_the_empirical_null(procedure, value):
+    z, procedure = np.random.default_rng(0).normal(size=7500), replace(procedure, null="empirical")
+    with pytest.warns(fdr.FDRWarning, match="2,500 z-values.*pile up"):
+        lfdr = procedure(z=np.append(z, np.full(2500, value)))["lfdr"]
+    assert lfdr.min() > 0.2
+    assert np.ptp(lfdr[7500:]) == 0
+    np.testing.assert_allclose(lfdr[:7500], procedure(z=z)["lfdr"], atol=0.03)
+
+
+@pytest.mark.parametrize("digits", [1, 2, 3])
+@pytest.mark.parametrize("size", [1000, 50_000])
+def test_rounding_is_no_spike(digits, size):
+    assert np.isfinite(fdr.LocalFDR(null="empirical")(z=shifted(size).round(digits))["lfdr"]).all()
+
+
+@pytest.mark.parametrize("null", ["theoretical", "empirical"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_absolute_z_values_warn(null, sign):
+    z = sign * np.abs(shifted(5000))
+    with pytest.warns(fdr.FDRWarning) as caught:
+        fdr.LocalFDR(null=null)(z=z)
+    assert "one sign" in str(caught[0].message)
+    assert fdr.LocalFDR("grenander")(z=z)["lfdr"].min() < 0.01

@@ -5,17 +5,20 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fdr_frames._core.checking.parameters import choice, whole
+from fdr_frames._core.checking.parameters import choice, quiet, switch, whole
+from fdr_frames._core.checking.pitfalls import FILTERED, FILTERED_FROM
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import count_above
-from fdr_frames._core.sample import FILTERED, FILTERED_FROM, Sample
+from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.local_fdr.from_z import density_ratio
-from fdr_frames._procedures.local_fdr.kernel_density import kernel_lfdr
+from fdr_frames._procedures.local_fdr.guard import guard_p, guard_z
+from fdr_frames._procedures.local_fdr.kernel_density import CLIP, kernel_lfdr
 from fdr_frames._procedures.local_fdr.lindsey import MOST_DF
 from fdr_frames._procedures.local_fdr.nulls import Null, checked_distribution, describe
+from fdr_frames._procedures.local_fdr.spikes import flag_unsigned, surplus_rows
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._procedures.sl import grenander_lfdr
 from fdr_frames._sources import EFRON, XIANG
@@ -57,6 +60,9 @@ class LocalFDR(Procedure):
         For `lindsey`, either `polynomial` or `spline`.
     df : int
         For `lindsey`, the degrees of freedom.
+    guard : bool
+        Whether to check the tails of a fitted density against counts. Without the guard the fit
+        is R's, which can miss the strongest hits and invent others.
 
     Returns
     -------
@@ -83,6 +89,7 @@ class LocalFDR(Procedure):
     null: Any = "theoretical"
     basis: str = "polynomial"
     df: int = 7
+    guard: bool = quiet(True)
 
     _commands: ClassVar[Presets] = {"lfdr": {}}
     _sources = (XIANG, EFRON)
@@ -96,6 +103,7 @@ class LocalFDR(Procedure):
             else checked_distribution(self.null),
             basis=choice("basis", self.basis, ("polynomial", "spline")),
             df=whole("df", self.df),
+            guard=switch("guard", self.guard),
         )
         if self.df > MOST_DF:
             raise FDRError(f"`df` must be at most {MOST_DF}, not {self.df}.")
@@ -139,7 +147,10 @@ class LocalFDR(Procedure):
 
     def _from_p(self, sample: Sample, pi0: Floats) -> Floats:
         if self.density == "kernel":
-            return kernel_lfdr(sample, pi0)
+            lfdr = kernel_lfdr(sample, pi0)
+            if self.guard:
+                guard_p(sample, pi0, CLIP, lfdr)
+            return lfdr
         return grenander_lfdr(sample, pi0 * sample.m)
 
     def _run(self, sample: Sample) -> Outcome:
@@ -150,6 +161,19 @@ class LocalFDR(Procedure):
 
     def _run_on_z(self, sample: Sample) -> Outcome:
         z = sample.families.to_sorted(sample.values)
+        is_empirical = self.null == "empirical"
+        is_signed = isinstance(self.null, str) or self.null.cdf(0) > 0.1
+        if is_signed and (is_empirical or self.density not in ON_P):
+            flag_unsigned(sample, z)
+        if not (is_empirical and (surplus := surplus_rows(sample, z)).any()):
+            return self._fit_z(sample, z)
+        rest = sample.resorted(np.where(surplus, np.nan, sample.p))
+        outcome = self._fit_z(rest, z[~surplus])
+        # A row of a spike takes the value of the last one that stayed in.
+        lfdr = outcome.by_value["lfdr"][np.cumsum(~surplus) - 1]
+        return Outcome({"lfdr": lfdr}, outcome.by_family)
+
+    def _fit_z(self, sample: Sample, z: Floats) -> Outcome:
         count = len(sample.m)
         family = sample.families.repeat(np.arange(count)) if count != 1 else np.zeros(1, np.int64)
         null = Null.of(self.null, sample, z)
@@ -160,7 +184,7 @@ class LocalFDR(Procedure):
         pi0 = null.pi0 if self.pi0 is None else None
         if isinstance(self.pi0, float):
             pi0 = np.full(count, self.pi0)
-        if pi0 is None or self.density in ON_P:
+        if pi0 is None or self.density in ON_P or self.guard:
             two_sided = sample.resorted(np.minimum(1.0, 2 * null.nearer_tail(z, family)))
             pi0 = self._null_share(two_sided) if pi0 is None else pi0
         if self.density in ON_P:
@@ -169,4 +193,6 @@ class LocalFDR(Procedure):
             density = self.density or "lindsey"
             ratio = density_ratio(sample, z, family, null, density, self.basis, self.df)
             lfdr = np.minimum(1.0, pi0[family] * ratio)
+            if self.guard:
+                guard_z(sample, z, two_sided, pi0, lfdr)
         return _outcome(sample, lfdr, pi0)

@@ -1,0 +1,41 @@
+"""Keeping a fitted local fdr honest in its tails, where the density has little data."""
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Rows
+from fdr_frames._procedures.bh import plain_padj
+from fdr_frames._procedures.sl import grenander_lfdr
+
+OUTERMOST = 30
+CLEAR_HIT = 0.05
+
+
+@per_family
+def _guard(x: Rows, grenander: Rows, q: Rows, low: float, high: float, lfdr: Rows) -> None:
+    """Rows up to `low` and from `high` count as outermost too."""
+    m = len(x)
+    low, high = max(low, x[min(m, OUTERMOST) - 1]), min(high, x[max(0, m - OUTERMOST)])
+    for i in range(m):
+        if lfdr[i] == lfdr[i]:
+            if (x[i] <= low or x[i] >= high) and grenander[i] < CLEAR_HIT:
+                lfdr[i] = min(lfdr[i], grenander[i])
+            lfdr[i] = max(lfdr[i], q[i])
+
+
+def _references(sample: Sample, pi0: Floats) -> tuple[Floats, Floats]:
+    # A row cannot be likelier to be real than the average of those beyond it, which is q.
+    return grenander_lfdr(sample, pi0 * sample.m), plain_padj(
+        sample, sample.m
+    ) * sample.families.repeat(np.minimum(1.0, pi0))
+
+
+def guard_p(sample: Sample, pi0: Floats, clip: float, lfdr: Floats) -> None:
+    """The fit could not tell apart the p-values below `clip`."""
+    _guard(sample.offsets, sample.p, *_references(sample, pi0), clip, np.inf, lfdr)
+
+
+def guard_z(sample: Sample, z: Floats, two_sided: Sample, pi0: Floats, lfdr: Floats) -> None:
+    references = map(two_sided.families.to_rows, _references(two_sided, pi0))
+    _guard(sample.offsets, z, *references, -np.inf, np.inf, lfdr)
