@@ -79,9 +79,15 @@ def lfdr(plan: Plan, sample: Sample, panels: list[Panel]) -> None:
     for panel in panels:
         ax, picks = panel.ax, thinned(len(panel.p))
         p = np.maximum(panel.p[picks], 1e-300)
-        ax.plot(p, outcome.by_value["lfdr"][panel.rows][picks], **style(0), label="local fdr")
+        local = outcome.by_value["lfdr"][panel.rows][picks]
+        ax.plot(p, local, **style(0), label="local fdr")
         ax.plot(p, qvalues[panel.rows][picks], **style(1), label="q-value")
-        ax.plot(p, sellke_bound(p, pi0[panel.family]), **style(2), label="Sellke bound")
+        # Sellke's curve is a floor only under its Beta model: not where the data lie below it.
+        least = sellke_bound(p, pi0[panel.family])
+        holds = (p < 1 / np.e) & (least <= local) & (pi0[panel.family] < 1)
+        if holds.any():
+            label = "least local fdr under a Beta model (Sellke)"
+            ax.plot(p, np.where(holds, least, np.nan), **style(2), label=label)
         ax.set(xscale="log", xlabel="p-value", ylabel="estimated share of nulls", ylim=(0, 1.03))
         ax.set_xlim(min(0.1, max(p[0], 0.01 / len(panel.p))), 1)
         panel.legend(loc="upper left")

@@ -19,9 +19,10 @@ from fdr_frames._procedures.plan import Plan, Reach, TailRule
 from fdr_frames._sources import HEMERIK
 
 SET_BY_ONES = (
-    "The median FDP envelope in {where} is set by {tally} p-values of exactly 1, so little or "
-    "nothing can be rejected. Fisher and permutation tests give these: `jitter` them, or start "
-    "`thresholds` above 0."
+    "The median FDP bound in {where} is set by {tally} p-values of exactly 1, which loosens it, so "
+    "there may be far fewer discoveries than the data allow. Make the p-values of untested rows "
+    "missing, `jitter` those of permutation tests, and for Fisher's or the binomial test make "
+    "them anew with `pvalues(fisher=..., seed=...)`."
 )
 
 
@@ -110,9 +111,8 @@ class MFDP(Envelope):
         c = 0.5 / np.maximum(sample.m, 1.0) if self.c is None else np.full(len(sample.m), self.c)
         offsets, p, beyond = sample.upper_tail(low, high, c)
         step, setter = _least_step(offsets, p, beyond, low, high, c)
-        if low == 0:
-            ones = sample.count_above(just_below(1.0))
-            sample.flag((ones > 0) & (setter == ones), SET_BY_ONES, ones)
+        ones = sample.count_above(just_below(1.0))
+        sample.flag((2 * ones > setter) & (setter > 0), SET_BY_ONES, ones)
         step = np.where(np.isnan(step), np.inf, step)
         return Staircase(step, c, low=low, high=high, improve=self.improve)
 

@@ -85,3 +85,13 @@ def test_too_many_panels_or_too_few_axes(leukemia):
         leukemia.fdr.plot.histogram(by="probe")
     with pytest.raises(fdr.FDRError, match="`ax` holds 1"):
         leukemia.fdr.plot.histogram(by="contrast", ax=pyplot.subplots()[1])
+
+
+def test_sellkes_curve_is_drawn_only_where_it_is_a_floor(leukemia):
+    for family in leukemia.partition_by("contrast"):
+        curves = lines(family.fdr.plot.lfdr())
+        floors = [xy for label, xy in curves.items() if "Sellke" in label]
+        assert not (floors and fdr.pi0.Storey()(family["pvalue"]) >= 1)
+        for p, floor in (xy.T for xy in floors):
+            assert not (floor > curves["local fdr"][:, 1]).any()
+            assert np.isnan(floor[p >= 1 / np.e]).all()

@@ -1,5 +1,6 @@
 import definitions as slow
 import numpy as np
+import polars as pl
 import pytest
 from definitions import exact
 from hypothesis import given
@@ -63,3 +64,20 @@ def test_top_hits_with_n_tests_equal_the_full_table(leukemia, method):
     full, top = procedure(p), procedure(p[p < 0.02], n_tests=len(p))
     assert top["reject"].sum() == full["reject"].sum() > 0
     assert (top["padj"][top["reject"]] == full["padj"][full["reject"]]).all()
+
+
+def test_where_stage_one_rejects_all_padj_is_m_times_below_that_of_statsmodels():
+    p = np.arange(1, 6) / 1000
+    ours = fdr.BH(0.05, fdr.pi0.TwoStage(strict=False))(p)["padj"]
+    assert_close(5 * ours, multipletests(p, 0.05, "fdr_tsbh")[1])
+
+
+def test_with_weights_a_fixed_pi0_must_bound_the_nulls_weight():
+    frame = pl.DataFrame({"p": [0.01, 0.9], "w": [1, 3]})
+    text = frame.fdr.summary(fdr.BH(pi0=0.2, weights="w"))["guarantee"].item()
+    assert text.endswith("if the true nulls' share of the total weight is at most 0.2")
+
+
+def test_sl_names_gaussian_tests_only_while_its_line_stays_below_one_half():
+    lines = pl.DataFrame({"p": [0.5]}).fdr.summary(fdr.SL(0.2, 0.4), fdr.SL(0.2, 0.3))
+    assert ["Gaussian" in text for text in lines["guarantee"]] == [True, False]

@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import definitions as slow
+import numpy as np
 import pytest
 from definitions import exact
 from hypothesis import given
@@ -32,3 +33,11 @@ def test_mfdp(p, thresholds, c, improve):
 
 def test_rounding_does_not_give_a_false_median_fdp_of_zero():
     assert fdr.MFDP()([0.02, 0.12, 0.14, 0.21, 0.43, 0.79, 0.88, 0.98])["padj"][0] == 1
+
+
+@pytest.mark.parametrize("thresholds", [(0, 0.1), (0.001, 0.1)])
+def test_the_warning_about_ones_is_true_when_rows_are_rejected(thresholds):
+    p = np.concatenate([np.full(200, 1e-9), np.linspace(0.2, 0.9, 800), np.ones(20)])
+    with pytest.warns(fdr.FDRWarning, match="20 p-values of exactly 1, which loosens it"):
+        false_max = fdr.MFDP(thresholds=thresholds)(p)["false_max"][0]
+    assert false_max > fdr.MFDP(thresholds=thresholds)(p[p < 1])["false_max"][0]
