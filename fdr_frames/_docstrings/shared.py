@@ -55,6 +55,6 @@ RETURNS = {
     "figure": "matplotlib.figure.Figure\n    The figure, with a panel for each family.",
     "scenario": "scenario\n    Pass it to `run` or `sample`.",
     "check": "pandera.Check\n    A check for any `DataFrameSchema`. "
-    "It fails on one row of each bad family.",
+    "It fails on every row of a bad family.",
     "schema": "pandera.DataFrameSchema\n    A schema that allows columns besides its own.",
 }

@@ -1,8 +1,8 @@
 """pandera schemas and checks for tables of p-values, in polars and pandas.
 
 Each schema takes `engine`, `polars` or `pandas`, and allows columns besides its own. The checks
-work in a schema of either kind. A check on families fails on one row of each bad family, so a
-lazy report stays short and shows the keys. pandera checks a LazyFrame's values only if told to,
+work in a schema of either kind. A check on families fails on every row of a bad family, so
+`drop_invalid_rows` drops that family whole. pandera checks a LazyFrame's values only if told to,
 with `PANDERA_VALIDATION_DEPTH=SCHEMA_AND_DATA`.
 """
 

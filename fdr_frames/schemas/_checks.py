@@ -11,9 +11,10 @@ from pandera.api.checks import Check
 from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.parameters import fraction, number
+from fdr_frames._core.checking.pitfalls import FILTERED_FROM
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import just_below
-from fdr_frames._core.sample import FILTERED_FROM, Sample
+from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -24,7 +25,11 @@ from fdr_frames._verbs.request import Names, Request
 def row_check(passes: Callable[[Engine], Bools], name: str, error: str) -> Any:
     def run(data: Any) -> Any:
         if isinstance(data, pd.DataFrame):
-            return pd.Series(passes(engine_for(data)), index=data.index)
+            passed = passes(engine_for(data))
+            if data.index.is_unique:
+                return pd.Series(passed, index=data.index)
+            # Under a repeated label, pandera can report cells but not rows.
+            return pd.DataFrame(np.tile(passed[:, None], data.shape[1]), data.index, data.columns)
         return pl.LazyFrame({name: passes(engine_for(data.lazyframe))})
 
     return Check(run, name=name, error=f"{name}: {error}", ignore_na=False)
@@ -41,9 +46,8 @@ def _family_check(
             # Values out of range are for the column's own check to report.
             values = np.clip(table.numbers(column), 0, 1)
             sample = make_sample(column, values, grouping, Notes(grouping))
-            bad = is_bad(sample) & (sample.m >= FILTERED_FROM)
-            tested = np.flatnonzero(bad[grouping.row_codes] & ~np.isnan(values))
-            result[tested[np.unique(grouping.row_codes[tested], return_index=True)[1]]] = False
+            # Every row fails, or `drop_invalid_rows` would drop one and let the rest pass.
+            result &= ~(is_bad(sample) & (sample.m >= FILTERED_FROM))[grouping.row_codes]
         return result
 
     return row_check(passes, name, error)

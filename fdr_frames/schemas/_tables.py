@@ -1,14 +1,12 @@
 """Schemas for the tables that go in and come out."""
 
-import importlib
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.numbers import ALMOST_ONE
-from fdr_frames._core.checking.parameters import choice
+from fdr_frames._core.checking.numbers import ALMOST_ONE, ALMOST_ZERO
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
 from fdr_frames._docstrings import documented
@@ -17,16 +15,13 @@ from fdr_frames._engines.base import Engine
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._verbs.request import Names
+from fdr_frames.schemas._backends import backend_of, schema_class
 from fdr_frames.schemas._checks import not_filtered, row_check
-
-
-def _backend(engine: str) -> Any:
-    return importlib.import_module(f"pandera.{choice('engine', engine, ('polars', 'pandas'))}")
 
 
 def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords: Any) -> Any:
     """A column of any numeric dtype. pandera's own range check would fail a NaN in polars."""
-    backend = _backend(engine)
+    backend = backend_of(engine)
 
     def inside(values: Floats) -> Bools:
         return ~((values < low) | (values > high))
@@ -38,7 +33,9 @@ def _numbers(engine: str, low: float = -np.inf, high: float = np.inf, **keywords
         values = engine_for(data.lazyframe).load([data.key]).numbers(data.key)
         return type(data.lazyframe)({data.key: inside(values)})
 
-    check = backend.Check(run, name="number_in_range", error=f"a number in [{low:g}, {high:g}]")
+    check = backend.Check(
+        run, name="number_in_range", error=f"a number in [{round(low, 6) + 0:g}, {high:g}]"
+    )
     return backend.Column(**({"checks": check, "nullable": True} | keywords))
 
 
@@ -62,18 +59,17 @@ def pvalue_column(engine: str = "polars", **keywords: Any) -> Any:
     >>> pa.DataFrameSchema({"pvalue": fdr.schemas.pvalue_column()}).validate(de).height
     50500
     """
-    return _numbers(engine, 0, ALMOST_ONE, **keywords)
+    return _numbers(engine, ALMOST_ZERO, ALMOST_ONE, **keywords)
 
 
 def _results(
     tool: str, engine: str, by: Names, p: str, required: Iterable[str], optional: dict[str, float]
 ) -> Any:
     """`optional` maps columns to their upper limit: 1 for adjusted p-values."""
-    backend = _backend(engine)
     columns = {p: pvalue_column(engine)} | {name: _numbers(engine) for name in required}
     for name, high in optional.items():
         columns[name] = _numbers(engine, 0, high * ALMOST_ONE, required=False)
-    return backend.DataFrameSchema(columns, checks=[not_filtered(p, by=by)], name=tool)
+    return schema_class(engine)(columns, checks=[not_filtered(p, by=by)], name=tool)
 
 
 @documented(returns="schema")
@@ -123,7 +119,7 @@ def scanpy(engine: str = "polars", *, by: Names = None) -> Any:
     ['pvals', 'scores']
     """
     schema = _results("Scanpy", engine, by, "pvals", ["scores", "logfoldchanges"], {"pvals_adj": 1})
-    return schema.add_columns({"names": _backend(engine).Column()})
+    return schema.add_columns({"names": backend_of(engine).Column()})
 
 
 @documented(returns="schema")
@@ -137,7 +133,7 @@ def plink(engine: str = "polars", *, by: Names = None) -> Any:
     """
     optional = dict.fromkeys(["BP", "POS", "NMISS", "OBS_CT", "OR", "SE", "CHISQ"], np.inf)
     schema = _results("PLINK", engine, by, "P", [], optional)
-    has_variants = _backend(engine).Check(
+    has_variants = backend_of(engine).Check(
         lambda data: bool(
             {"SNP", "ID"} & set(engine_for(getattr(data, "lazyframe", data)).columns)
         ),
@@ -172,7 +168,7 @@ def output(
     >>> fdr.schemas.output(fdr.SL(0.2)).validate(de.fdr.sl(by="contrast")).width
     11
     """
-    backend, plan = _backend(engine), plan_of(procedure)
+    backend, plan = backend_of(engine), plan_of(procedure)
     columns, checks = {}, []
     for prefix in [""] if p is None or isinstance(p, str) else [f"{column}_" for column in p]:
         names = {o: prefix + plan.column_name(o, name) for o in plan.outputs}
@@ -187,4 +183,4 @@ def output(
             checks.append(
                 row_check(agrees, "reject_agrees", f"{column} must be {padj} <= {level:g}")
             )
-    return backend.DataFrameSchema(columns, checks=checks, name=repr(procedure))
+    return schema_class(engine)(columns, checks=checks, name=repr(procedure))

@@ -127,3 +127,18 @@ def test_check_output(kind):
     assert len(analyse(0.05)) == 2
     with pytest.raises(SchemaError, match="reject_agrees"):
         analyse(0.1)
+
+
+def test_dropping_invalid_rows_never_lets_a_filtered_family_pass(kind):
+    frame = pl.DataFrame({"g": ["sound"] * 200 + ["cut"] * 200, "p": [*P, *P / 2]})
+    check = schemas.not_filtered(by="g")
+    schema = getattr(pandera, kind).DataFrameSchema(checks=check, drop_invalid_rows=True)
+    kept = schema.validate(frame if kind == "polars" else frame.to_pandas(), lazy=True)
+    assert list(kept["g"]) == ["sound"] * 200
+
+
+def test_a_schema_for_the_other_engine_says_so(kind):
+    other = "pandas" if kind == "polars" else "polars"
+    for schema in (schemas.scanpy(other), schemas.output(fdr.BH(), other)):
+        with pytest.raises(fdr.FDRError, match=f'pass "{kind}"'):
+            schema.validate(native(pl.DataFrame({"pvals": P}), kind))
