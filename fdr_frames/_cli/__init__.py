@@ -31,7 +31,10 @@ def main() -> None:
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     # As an exception, so that a draft of the output is removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU"):
+        stop = getattr(signal, name, None)
+        if stop and signal.getsignal(stop) == signal.SIG_DFL:  # Under nohup, one is ignored.
+            signal.signal(stop, lambda number, _: sys.exit(128 + number))
     # What the imports made lives to the end; collecting it costs half a second over a run.
     gc.freeze()
     atexit.register(gc.freeze)

@@ -75,7 +75,7 @@ class Job:
     def _format(self, text: Text | None) -> str:
         if self.output not in (None, "-"):
             writing.check_writable(str(self.output))
-            if self.format is None:
+            if self.format is None and writing.descriptor_of(str(self.output)) is None:
                 return writing.format_of(str(self.output))
         if self.format is not None:
             return choice("--format", self.format, tuple(dict.fromkeys(writing.FORMATS.values())))

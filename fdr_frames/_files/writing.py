@@ -39,6 +39,19 @@ def format_of(path: str) -> str:
     raise FDRError(f"Cannot tell the format of {path}. End it in one of {', '.join(FORMATS)}.")
 
 
+def descriptor_of(path: str) -> int | None:
+    """The open file that a path such as /dev/stdout stands for. It may be a job's log."""
+    for _ in range(40):
+        folder, name = os.path.split(os.path.abspath(path))
+        folder = os.path.realpath(folder)
+        if name.isdecimal() and folder in ("/dev/fd", f"/proc/{os.getpid()}/fd"):
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
 def check_writable(path: str) -> None:
     """Fail before the work, not after it."""
     folder = os.path.dirname(os.path.realpath(path))
@@ -46,6 +59,10 @@ def check_writable(path: str) -> None:
         raise FDRError(f"Cannot write {path}: it is a folder.")
     if not os.path.exists(path) and not os.path.isdir(folder):
         raise FDRError(f"Cannot write {path}: its folder does not exist.")
+    is_file = os.path.isfile(path) and descriptor_of(path) is None
+    # Renaming over it would succeed, and root may write to anything.
+    if is_file and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+        raise FDRError(f"Cannot write {path}: it is read-only. Choose another name.")
 
 
 @contextmanager
@@ -55,8 +72,9 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
     folder, name = os.path.split(target)
     draft = os.path.join(folder, f".{name[:100]}.{secrets.token_hex(4)}.part")
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe.
-            with open(path, "wb") as stream:
+        descriptor = descriptor_of(path)
+        if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
                 yield stream
             return
         with open(draft, "xb") as file:

@@ -239,10 +239,11 @@ def test_a_full_disk_leaves_the_earlier_file(name, folder):
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM"])
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGHUP"])
 def test_a_kill_while_writing_leaves_the_input(name, folder):
     code = (
         "import os, signal; from fdr_frames._cli import main\n"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
         "from fdr_frames._files import writing\n"
         "def half(pieces, file, kind):\n"
         f"    file.write(next(pieces)); file.flush(); os.kill(os.getpid(), signal.{name})\n"
@@ -250,7 +251,7 @@ def test_a_kill_while_writing_leaves_the_input(name, folder):
     )
     before = (folder / "results.tsv").read_bytes()
     done = subprocess.run([sys.executable, "-c", code, "bh", "results.tsv", "-o", "results.tsv"])
-    assert done.returncode in (-signal.SIGKILL, 128 + signal.SIGTERM)
+    assert done.returncode in (-signal.SIGKILL, 128 + getattr(signal, name))
     assert (folder / "results.tsv").read_bytes() == before
     assert len(list(folder.iterdir())) == (2 if name == "SIGKILL" else 1)
 
@@ -262,3 +263,23 @@ def test_the_output_may_be_the_input_behind_a_link(folder, leukemia):
     call("bh link.tsv -o link.tsv")
     assert fdr.read_table("results.tsv").equals(leukemia.fdr.bh())
     assert (folder / "results.tsv").stat().st_mode & 0o777 == 0o600
+
+
+@posix
+@pytest.mark.parametrize("target", ["/dev/stdout", "/dev/fd/1"])
+def test_dev_stdout_adds_to_a_log(folder, target):
+    log = folder / "job.log"
+    log.write_text("earlier\n")
+    with log.open("a") as stream:
+        subprocess.run([*COMMAND, "bh", "-", "-o", target], input=b"g,p\na,0.5\n", stdout=stream)
+        stream.write("later\n")
+    assert log.read_text().splitlines()[::2] == ["earlier", "a,0.5,false,0.5,1.0"]
+    assert log.read_text().endswith("later\n")
+
+
+def test_a_read_only_file_is_not_replaced(folder):
+    (folder / "kept.tsv").write_text("earlier")
+    (folder / "kept.tsv").chmod(0o444)
+    with pytest.raises(fdr.FDRError, match="read-only"):
+        call("bh results.tsv -o kept.tsv")
+    assert (folder / "kept.tsv").read_text() == "earlier"
