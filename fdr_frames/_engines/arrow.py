@@ -5,18 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.arrow_columns import arrow_numbers, decoded, is_text, text_key
+from fdr_frames._engines.arrow_columns import arrow_numbers, decoded, dictionary_key, is_list, take
 from fdr_frames._engines.base import Columns, Table
-from fdr_frames._engines.keys import integer_key, with_null_family
-
-
-def _take(column: pa.ChunkedArray, rows: Ints) -> pa.ChunkedArray:
-    if pa.types.is_string_view(column.type):  # Arrow cannot take from views.
-        return decoded(column).take(rows).cast(column.type)
-    return (decoded(column) if pa.types.is_run_end_encoded(column.type) else column).take(rows)
+from fdr_frames._engines.keys import integer_key, object_key, with_null_family
 
 
 class ArrowTable(Table):
@@ -30,13 +25,6 @@ class ArrowTable(Table):
     def columns(self) -> list[Any]:
         return list(self.frame.column_names)
 
-    def _in_polars(self, name: str) -> Table:
-        import polars as pl
-
-        from fdr_frames._engines.polars import PolarsTable
-
-        return PolarsTable(pl.DataFrame(pa.table({name: decoded(self.frame[name])})))
-
     def numbers(self, name: str) -> Floats:
         return arrow_numbers(name, self.frame[name])
 
@@ -45,30 +33,36 @@ class ArrowTable(Table):
         return np.asarray(column.fill_null(False)) if pa.types.is_boolean(column.type) else None
 
     def labels(self, name: str) -> tuple[Ints, Self]:
-        rows, labels = self._in_polars(name).labels(name)
-        kind = decoded(self.frame[name]).type
-        column = decoded(labels.frame.to_arrow()[name])
-        return rows, type(self)(pa.table({name: column.cast(getattr(kind, "value_type", kind))}))
+        column, rows = decoded(self.frame[name]), np.arange(self.rows)
+        if is_list(column.type):
+            rows = np.repeat(rows, pc.list_value_length(column).fill_null(0).to_numpy())
+            column = decoded(pc.list_flatten(column))
+        return rows[np.asarray(column.is_valid())], type(self)(pa.table({name: column.drop_null()}))
 
     def key(self, name: str) -> Grouping:
         column = decoded(self.frame[name])
-        if is_text(column.type):
-            return text_key(column)
+        if isinstance(column.type, pa.BaseExtensionType):
+            column = pa.chunked_array([c.storage for c in column.chunks], column.type.storage_type)
+        if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+            return object_key(name, column.to_pylist())
+        if pa.types.is_floating(column.type):  # One NaN, and one zero.
+            column = column.cast(pa.float64())
+            column = pc.if_else(pc.is_nan(column), np.nan, pc.add(column, 0.0))
         if not pa.types.is_integer(column.type):
-            return self._in_polars(name).key(name)
+            return dictionary_key(column)
         if not column.null_count:
             return integer_key(column.to_numpy())
         grouping = integer_key(column.fill_null(0).to_numpy())
         return with_null_family(grouping, np.asarray(column.is_null()))
 
     def pick(self, names: list[str], rows: Ints) -> Self:
-        return type(self)(pa.table({name: _take(self.frame[name], rows) for name in names}))
+        return type(self)(pa.table({name: take(self.frame[name], rows) for name in names}))
 
     def cells(self) -> list[tuple[Any, ...]]:
         return list(zip(*(column.to_pylist() for column in self.frame.columns), strict=True))
 
     def keep(self, mask: Bools) -> Self:
-        columns = [_take(column, np.flatnonzero(mask)) for column in self.frame.columns]
+        columns = [take(column, np.flatnonzero(mask)) for column in self.frame.columns]
         return type(self)(pa.Table.from_arrays(columns, schema=self.frame.schema))
 
     def stack(self, others: Sequence[Self]) -> Self:

@@ -1,5 +1,7 @@
 """Reading Arrow columns, whichever library holds them."""
 
+from contextlib import suppress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,11 +9,28 @@ import pyarrow.compute as pc
 from fdr_frames._core.checking.numbers import MISSING_TEXT, not_numeric, parse_cells
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Floats
+from fdr_frames._core.types import Floats, Ints
 
 
 def is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string())
+
+
+def _without_views(kind: pa.DataType) -> pa.DataType:
+    """The nearest type that Arrow's compute functions take."""
+    if pa.types.is_struct(kind):
+        return pa.struct([field.with_type(_without_views(field.type)) for field in kind])
+    if is_list(kind) and (item := _without_views(kind.value_type)) != kind.value_type:
+        size = getattr(kind, "list_size", None)
+        field = kind.value_field.with_type(item)
+        return pa.large_list(field) if size is None else pa.list_(field, size)
+    if pa.types.is_string_view(kind):
+        return pa.large_string()
+    return pa.large_binary() if pa.types.is_binary_view(kind) else kind
+
+
+def is_list(kind: pa.DataType) -> bool:
+    return "list" in str(kind).partition("<")[0]
 
 
 def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -19,12 +38,41 @@ def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_run_end_encoded(column.type):
         column = pc.run_end_decode(column)
     if pa.types.is_dictionary(column.type):
-        values = column.type.value_type
-        chunks = [decoded(chunk.dictionary).take(chunk.indices) for chunk in column.chunks]
-        return pa.chunked_array(chunks, None if chunks else values)
-    if pa.types.is_string_view(column.type):
-        return column.cast(pa.large_string())
-    return column
+        values = _without_views(column.type.value_type)
+        if isinstance(column, pa.Array):
+            return decoded(column.dictionary).take(column.indices)
+        return pa.chunked_array(list(map(decoded, column.chunks)), values)
+    plain = _without_views(column.type)
+    return column if plain == column.type else column.cast(plain)
+
+
+def _take_in_chunk(chunk: pa.Array, rows: Ints) -> list[pa.Array]:
+    with suppress(pa.ArrowNotImplementedError):
+        return [chunk.take(rows)]
+    with suppress(pa.ArrowNotImplementedError, pa.ArrowTypeError):
+        taken = decoded(chunk).take(rows)
+        if pa.types.is_run_end_encoded(chunk.type):
+            taken = pc.run_end_encode(taken, run_end_type=chunk.type.run_end_type)
+        return [taken if taken.type == chunk.type else taken.cast(chunk.type)]
+    return [chunk.slice(row, 1) for row in rows.tolist()]  # Every type can be sliced.
+
+
+def take(column: pa.ChunkedArray, rows: Ints) -> pa.ChunkedArray:
+    """Rows of any column. Arrow's own joins the chunks first, which fails past 2 GB of text."""
+    order = None
+    if (rows[1:] < rows[:-1]).any():
+        rows, order = np.unique(rows, return_inverse=True)
+    starts = np.cumsum([0, *map(len, column.chunks)])
+    parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
+    pieces = [
+        piece
+        for chunk, start, part in zip(column.chunks, starts, parts, strict=False)
+        if len(part)
+        for piece in _take_in_chunk(chunk, part - start)
+    ]
+    if order is not None:
+        pieces = _take_in_chunk(pa.chunked_array(pieces).combine_chunks(), order)
+    return pa.chunked_array(pieces, column.type)
 
 
 def arrow_numbers(name: str, column: pa.ChunkedArray) -> Floats:
@@ -43,7 +91,7 @@ def arrow_numbers(name: str, column: pa.ChunkedArray) -> Floats:
     return np.ascontiguousarray(column.cast(pa.float64(), safe=False).to_numpy(), np.float64)
 
 
-def text_key(column: pa.ChunkedArray) -> Grouping:
+def dictionary_key(column: pa.ChunkedArray) -> Grouping:
     """Each thread encodes its rows, and then their dictionaries are encoded together."""
 
     def encode(span: slice) -> tuple[slice, pa.ChunkedArray]:

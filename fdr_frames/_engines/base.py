@@ -90,6 +90,11 @@ class Stream(Engine):
     ) -> T:
         """One pass: visit at least one batch, and merge neighbouring results in order."""
 
+    @staticmethod
+    @abstractmethod
+    def checksum(batch: "Table", names: list[str]) -> int:
+        """The sum of a hash of each row's cells, below 2⁶⁴. Order and batching do not change it."""
+
     @abstractmethod
     def produce(self, make: Callable[[], "Table"], like: Callable[["Table"], Any]) -> Any:
         """What `make` returns, as this kind of frame. `like` gives its schema from no rows."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
 from functools import reduce
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import dask
 import dask.dataframe as dd
@@ -12,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from fdr_frames._core.errors import BadValuesError, FDRError
+from fdr_frames._core.types import Array
 from fdr_frames._engines.base import Columns, Parts, Report, Step, Stream, Table
 from fdr_frames._engines.pandas import PandasTable
 
@@ -38,41 +41,67 @@ class _Opaque:
             raise error.in_batch() from None
 
 
-def _key_hash(column: Any) -> Any:
+def _spelling(key: Any) -> str:
+    """Text that equal keys share, whatever their types. Unequal ones may share it too."""
+    if isinstance(key, Real | Decimal | np.bool_):
+        return repr(float(key) + 0.0)  # Adding 0 turns -0.0 into 0.0.
+    if isinstance(key, list | tuple | np.ndarray):
+        return repr([_spelling(each) for each in key])
+    if isinstance(key, dict | set | frozenset):
+        return repr(sorted(map(_spelling, key.items() if isinstance(key, dict) else key)))
+    if isinstance(key, datetime):
+        return repr(key.timestamp()) if key.tzinfo else key.isoformat()
+    return "nan" if key is None else str(key)
+
+
+def _key_hash(table: PandasTable, name: str) -> Array:
     """A hash that equal keys share, even where partitions disagree on the dtype or the null."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        hashes = np.append(_key_hash(column.cat.categories.to_series()), np.uint64(0))
-        return hashes[column.cat.codes.to_numpy()]
-    codes, found = pd.factorize(column)
-    seen: Any = pd.Series(found).infer_objects()
-    if seen.dtype == object:
-        # A number among other objects must hash as it does in a partition of numbers alone.
-        is_number = np.array([isinstance(key, Real) for key in seen], np.bool_)
-        hashes = pd.util.hash_array(seen.astype(str).to_numpy(object), categorize=False)
-        if is_number.any():
-            hashes[is_number] = _key_hash(seen[is_number].astype(np.float64))
-        return np.append(hashes, np.uint64(0))[codes]
-    if seen.dtype.kind in "biuf":
-        seen = seen.astype(np.float64) + 0.0  # Adding 0 turns -0.0 into 0.0.
-    elif seen.dtype.kind in "mM":
-        seen = seen.dt.as_unit("us")
-    hashes = pd.util.hash_pandas_object(seen, index=False, categorize=False).to_numpy()
-    return np.append(hashes, np.uint64(0))[codes]
+    if not table.rows:
+        return np.zeros(0, np.uint64)
+    grouping = table.key(name)
+    seen = table.column(name).take(np.maximum(grouping.first_rows, 0))
+    keys, hashes = seen.to_numpy(object), np.zeros(len(seen), np.uint64)
+    if isinstance(seen.dtype, np.dtype) and seen.dtype.kind in "biuf":
+        is_number = np.ones(len(keys), np.bool_)
+    else:
+        is_number = np.array([isinstance(key, Real | Decimal | np.bool_) for key in keys], np.bool_)
+    present = seen.notna().to_numpy()
+    numbers, others = present & is_number, present & ~is_number
+    hashes[numbers] = pd.util.hash_array(keys[numbers].astype(np.float64) + 0.0, categorize=False)
+    spelled = [key if type(key) is str else _spelling(key) for key in keys[others]]
+    hashes[others] = pd.util.hash_array(np.array(spelled, object), categorize=False)
+    return hashes[grouping.codes]
 
 
-def _surveys(frame: Any, step: Step[Any]) -> list[Any]:
-    """One task that gathers every partition's survey, or none if the step needs none."""
+def _route(table: PandasTable, keys: list[str]) -> Array:
+    route = np.zeros(table.rows, np.uint64)
+    for key in keys:
+        route = route * np.uint64(1_000_003) + _key_hash(table, key)
+    return route
+
+
+def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], meta: Any) -> Any:
+    """`run` on each partition, which knows the others' surveys if the step has one."""
     if (survey := step.survey) is None:
-        return []
+        return frame.map_partitions(_Opaque(lambda part, number: run(PandasTable(part))), meta=meta)
+
+    def run_knowing(part: Any, surveys: Any, own: int, number: int) -> Any:
+        table = PandasTable(part)
+        table.parts = Parts(surveys, own)
+        return run(table)
+
+    # As fixed tasks: under `map_partitions`, Dask renumbers the partitions that a later step picks.
+    frame = frame.optimize()
+    parts = frame.to_delayed()
     look = dask.delayed(_Opaque(lambda part, number: survey(PandasTable(part))))
-    return [dask.delayed(list)([look(part) for part in frame.to_delayed()])]
-
-
-def _table(part: Any, surveys: tuple[Any, ...], number: int) -> PandasTable:
-    table = PandasTable(part)
-    if surveys:
-        table.parts = Parts(surveys[0], number)
-    return table
+    surveys, finish = (
+        dask.delayed(list)([look(part) for part in parts]),
+        dask.delayed(_Opaque(run_knowing)),
+    )
+    with dask.config.set({"dataframe.convert-string": False}):
+        results = [finish(part, surveys, own) for own, part in enumerate(parts)]
+        divisions = frame.divisions if step.scope == "rows" and frame.known_divisions else None
+        return dd.from_delayed(results, meta, divisions, verify_meta=False)
 
 
 class DaskFrame(Stream):
@@ -98,10 +127,8 @@ class DaskFrame(Stream):
             raise FDRError(NEEDS_BY)
 
         def mark(part: Any, number: int) -> Any:
-            table, route = PandasTable(part), np.zeros(len(part), np.uint64)
-            for key in keys:
-                route = route * np.uint64(1_000_003) + _key_hash(table.column(key))
-            position = (number << 32) + np.arange(len(part))
+            table, position = PandasTable(part), (number << 32) + np.arange(len(part))
+            route = _route(table, keys)
             return table.attach({POSITION: position, ROUTE: (route >> 16).astype(np.int64)})
 
         marked = frame.map_partitions(_Opaque(mark), meta=mark(frame._meta, 0))
@@ -111,18 +138,18 @@ class DaskFrame(Stream):
         shuffled = step.scope == "families"
         frame = self._shuffled(self.frame, step.keys) if shuffled else self.frame
 
-        def run(part: Any, *surveys: Any, number: int) -> Any:
-            part = part.drop(columns=[POSITION, ROUTE]) if shuffled else part
-            return _table(part, surveys, number).extend(step)
+        def run(table: PandasTable) -> Any:
+            if shuffled:
+                table.frame = table.frame.drop(columns=[POSITION, ROUTE])
+            return table.extend(step)
 
-        meta = self._empty.extend(step)
-        return frame.map_partitions(_Opaque(run), *_surveys(frame, step), meta=meta)
+        return _map_steps(frame, step, run, self._empty.extend(step))
 
     def tabulate(self, step: Step[Report]) -> Any:
-        def run(part: Any, *surveys: Any, number: int) -> Any:
-            part = part.take(np.argsort(part[POSITION].to_numpy()))
-            report = step.compute(_table(part, surveys, number))
-            position = part[POSITION].to_numpy()[report.family_rows]
+        def run(table: PandasTable) -> Any:
+            table.frame = table.frame.take(np.argsort(table.frame[POSITION].to_numpy()))
+            report = step.compute(table)
+            position = table.frame[POSITION].to_numpy()[report.family_rows]
             return report.keys.attach({**report.columns, POSITION: position})
 
         def in_order(lines: Any, number: int) -> Any:
@@ -130,9 +157,8 @@ class DaskFrame(Stream):
             return ordered.drop(columns=POSITION)
 
         frame = self._shuffled(self._only(step.reads), step.keys)
-        meta = run(frame._meta, number=0)
-        lines = frame.map_partitions(_Opaque(run), *_surveys(frame, step), meta=meta)
-        whole = lines.repartition(npartitions=1)
+        meta = run(PandasTable(frame._meta))
+        whole = _map_steps(frame, step, run, meta).repartition(npartitions=1)
         return whole.map_partitions(_Opaque(in_order), meta=in_order(meta, 0))
 
     def load(self, names: list[str]) -> Table:
@@ -148,6 +174,12 @@ class DaskFrame(Stream):
             level = [join(*level[i : i + FAN_IN]) for i in range(0, len(level), FAN_IN)]
         result: T = level[0].compute()
         return result
+
+    @staticmethod
+    def checksum(batch: Table, names: list[str]) -> int:
+        table = cast(PandasTable, batch)
+        p = pd.util.hash_pandas_object(table.column(names[0]), index=False, categorize=False)
+        return int((p.to_numpy() * (_route(table, names[1:]) | np.uint64(1))).sum())
 
     def produce(self, make: Callable[[], Table], like: Callable[[Table], Any]) -> Any:
         # Each pass decides the next, so they cannot be one task graph, and run now.

@@ -1,8 +1,12 @@
 """Turning key columns into family codes."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Bools
 
@@ -66,3 +70,23 @@ def combine_keys(first: Grouping, second: Grouping) -> Grouping:
     pairs *= pairs.dtype.type(second.count)
     pairs += second.codes
     return integer_key(pairs)
+
+
+def _hashable(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return frozenset((key, _hashable(value)) for key, value in cell.items())
+    if isinstance(cell, set):
+        return frozenset(cell)
+    if isinstance(cell, list | tuple | np.ndarray):
+        return tuple(map(_hashable, cell))
+    return np.nan if isinstance(cell, float) and cell != cell else cell
+
+
+def object_key(name: str, cells: Iterable[Any]) -> Grouping:
+    """Codes for Python objects, lists and dictionaries too."""
+    seen: dict[Any, int] = {}
+    try:
+        codes = [seen.setdefault(_hashable(cell), len(seen)) for cell in cells]
+    except TypeError as error:
+        raise FDRError(f"Column {name!r} cannot be a key: {error}.") from None
+    return Grouping.of(np.array(codes, np.uint32), len(seen))

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fdr_frames._core.checking.numbers import as_floats, not_numeric
-from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.base import Columns, Step, Table
-from fdr_frames._engines.keys import integer_key
+from fdr_frames._engines.keys import integer_key, object_key
+
+NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
 
 
 def _in_arrow(column: Any, name: str = "x") -> Table | None:
@@ -25,14 +26,6 @@ def _in_arrow(column: Any, name: str = "x") -> Table | None:
     return None
 
 
-def _hashable(cell: Any) -> Any:
-    if isinstance(cell, dict):
-        return frozenset((key, _hashable(value)) for key, value in cell.items())
-    if isinstance(cell, set):
-        return frozenset(cell)
-    return tuple(map(_hashable, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
-
-
 class PandasTable(Table):
     frame: pd.DataFrame
 
@@ -43,11 +36,18 @@ class PandasTable(Table):
     @property
     def readable(self) -> list[Any]:
         columns = self.columns
-        return columns + [n for n in self.frame.index.names if n is not None and n not in columns]
+        # Under MultiIndex columns, ("gene", "") also goes by "gene".
+        short = [c[0] for c in columns if isinstance(c, tuple) and set(c[1:]) == {""}]
+        levels = [n for n in self.frame.index.names if n is not None and n not in columns + short]
+        return columns + short + levels
+
+    def _label(self, name: Any) -> Any:
+        depth = self.frame.columns.nlevels
+        return name if depth == 1 or isinstance(name, tuple) else (name, *[""] * (depth - 1))
 
     def column(self, name: str) -> Any:
-        if name in self.frame.columns:
-            return self.frame[name]
+        if (label := self._label(name)) in self.frame.columns:
+            return self.frame[label]
         return pd.Series(self.frame.index.get_level_values(name), copy=False)
 
     def numbers(self, name: str) -> Floats:
@@ -87,15 +87,13 @@ class PandasTable(Table):
         try:
             codes, seen = pd.factorize(column)
         except TypeError:
-            try:
-                codes, seen = pd.factorize(column.map(_hashable))
-            except TypeError as error:
-                raise FDRError(f"Column {name!r} cannot be a key: {error}.") from None
+            return object_key(name, column.where(column.notna(), None))
         return Grouping.of(codes + 1, len(seen) + 1)  # Missing keys are -1.
 
     def pick(self, names: list[str], rows: Ints) -> Self:
-        picked = {name: self.column(name).take(rows).reset_index(drop=True) for name in names}
-        return type(self)(pd.DataFrame(picked, index=pd.RangeIndex(len(rows))))
+        picked = [self.column(name).take(rows).reset_index(drop=True) for name in names]
+        frame = pd.DataFrame(dict(enumerate(picked)), index=pd.RangeIndex(len(rows)))
+        return type(self)(frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1))
 
     def cells(self) -> list[tuple[Any, ...]]:
         objects = self.frame.astype(object).where(self.frame.notna(), None)
@@ -113,12 +111,29 @@ class PandasTable(Table):
         return type(self)(pd.concat([self.frame, other.frame], axis=1))
 
     def attach(self, columns: Columns) -> Any:
-        frame = self.frame.copy(deep=False)
+        frame, present = self.frame.copy(deep=False), set(self.columns)
+        new = {}
         for name, values in columns.items():
             # On the very same index object, pandas neither aligns nor copies.
-            kind = str if values.dtype == object else None
-            frame[name] = pd.Series(values, index=frame.index, dtype=kind, copy=False)
-        return frame
+            column: Any = (
+                pd.Series(values, frame.index, str, copy=False)
+                if values.dtype == object
+                else values
+            )
+            if (label := self._label(name)) not in present:
+                new[label] = column
+                continue
+            # By position: under a repeated name, pandas would fill across and not down.
+            for place, each in enumerate(self.columns):
+                if each == label:
+                    frame.isetitem(place, column.copy())
+        if not new:
+            return frame
+        # All at once: adding columns one by one takes quadratic time.
+        added = pd.DataFrame(new, index=frame.index, copy=False)
+        added.columns.names = frame.columns.names
+        joined: Any = pd.concat([frame, added], axis=1, **NO_COPY) if present else added
+        return joined.__finalize__(frame)
 
 
 class PandasSeries(PandasTable):

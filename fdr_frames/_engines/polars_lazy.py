@@ -8,7 +8,7 @@ import polars as pl
 
 from fdr_frames._core.errors import BadValuesError
 from fdr_frames._engines.base import Columns, Report, Step, Stream, Table
-from fdr_frames._engines.polars import PolarsSeries, PolarsTable
+from fdr_frames._engines.polars import PolarsSeries, PolarsTable, frame_of
 
 T = TypeVar("T")
 BATCH_ROWS = 1_000_000
@@ -76,6 +76,13 @@ class PolarsLazy(Stream):
     ) -> T:
         results = (visit(self.table(batch)) for batch in self.batches(names))
         return reduce(merge, results, visit(self.table(self._empty)))
+
+    @staticmethod
+    def checksum(batch: Table, names: list[str]) -> int:
+        # The codes of a Categorical may differ from one pass to the next.
+        columns = (batch.frame.get_column(name) for name in names)
+        plain = frame_of(c.cast(pl.String) if c.dtype == pl.Categorical else c for c in columns)
+        return int(plain.hash_rows().to_numpy().sum())
 
     def produce(self, make: Callable[[], Table], like: Callable[[Table], Any]) -> Any:
         if pl.__version__.startswith("1."):

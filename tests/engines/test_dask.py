@@ -165,3 +165,20 @@ def test_a_cluster_that_loses_a_worker(table, tmp_path):
             table.fdr.summary(*procedures, by="gene"),
         )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("by", [None, "gene"])
+def test_passes_that_disagree_are_an_error(table, by):
+    frame = partitioned(table, CUTS[2]).map_partitions(
+        lambda part: part.assign(p=part["p"] * np.random.default_rng().random()), meta=table[:0]
+    )
+    with pytest.raises(fdr.FDRError, match="read again"):
+        frame.fdr.discoveries(fdr.BH(), by=by)
+
+
+def test_jitter_does_not_depend_on_the_partitions_that_are_picked(table):
+    gridded = table.assign(p=np.ceil(table["p"] * 9) / 9)
+    expected = gridded.fdr.jitter("p", grid=9, seed=1)["pvalue_jittered"]
+    lazy = dd.from_pandas(gridded, npartitions=6).fdr.jitter("p", grid=9, seed=1)
+    for picked in (lazy.tail(7), lazy.loc[2100:2600].compute(), lazy.partitions[3].compute()):
+        assert picked["pvalue_jittered"].equals(expected[picked.index])

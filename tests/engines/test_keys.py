@@ -1,9 +1,12 @@
 import datetime
 from decimal import Decimal
 
+import dask
+import dask.dataframe as dd
+import pandas as pd
 import polars as pl
 import pytest
-from frames import run
+from frames import ENGINES, run
 
 import fdr_frames as fdr
 
@@ -21,12 +24,18 @@ import fdr_frames as fdr
         pl.Series([b"b", None, b"b", b""]),
         pl.Series([datetime.date(2020, 1, d) if d else None for d in (1, 0, 1, 2)]),
         pl.Series([Decimal(1), None, Decimal(1), Decimal(2)]),
+        pl.Series([1, None, 1, 2]).cast(pl.Datetime("ms", "Asia/Tokyo")),
+        pl.Series([1000, None, 1000, 2000]).cast(pl.Duration("ns")),
+        pl.Series([1000, None, 1000, 2000]).cast(pl.Time),
         pl.Series([[1, 2], None, [1, 2], [1]]),
         pl.Series([{"a": 1}, None, {"a": 1}, {"a": 2}]),
     ],
     ids=lambda key: str(key.dtype),
 )
-def test_keys_of_any_dtype(engine, key):
+def test_keys_of_any_dtype(any_engine, key):
+    engine = any_engine
+    if key.dtype == pl.Duration and engine is ENGINES["duckdb"]:
+        pytest.skip("polars cannot take DuckDB's intervals back")
     frame = pl.DataFrame({"k": key, "p": [0.01, 0.02, 0.04, 0.03]})
     result = run(engine, fdr.annotate, frame, fdr.BH(), by="k")
     assert result["bh_padj"].to_list() == [0.02, 0.02, 0.04, 0.03]
@@ -37,3 +46,31 @@ def test_two_keys_in_order_of_first_appearance(engine):
     frame = pl.DataFrame({"a": [2, 1, 2, 2], "b": ["y", "x", None, "y"], "p": [0.1] * 4})
     lines = run(engine, fdr.summary, frame, fdr.BH(), by=["a", "b"])
     assert lines.select("a", "b", "tests").rows() == [(2, "y", 2), (1, "x", 1), (2, None, 1)]
+
+
+ZONE = datetime.timezone(datetime.timedelta(hours=5, minutes=30))
+NOON = datetime.datetime(2020, 1, 1, 12, tzinfo=ZONE)
+
+
+@pytest.mark.parametrize(
+    ("one", "same", "other"),
+    [
+        (Decimal("1.0"), Decimal("1.00"), Decimal(2)),
+        (1, 1.0, "1"),
+        (NOON, NOON.astimezone(datetime.UTC), NOON.replace(hour=1)),
+        (NOON.date(), NOON.date(), datetime.date(2021, 1, 1)),
+        ([1, Decimal("2.0")], [1.0, 2], [1]),
+        ({"a": 1, "b": None}, {"b": None, "a": 1}, {"a": 2}),
+    ],
+    ids=repr,
+)
+@pytest.mark.parametrize("partitions", [0, 4])
+def test_equal_objects_are_one_family(one, same, other, partitions):
+    frame = pd.DataFrame({"k": pd.Series([one, None, same, other], dtype=object)})
+    frame["p"] = [0.01, 0.02, 0.04, 0.03]
+    if partitions:
+        with dask.config.set({"dataframe.convert-string": False}):
+            frame = dd.from_pandas(frame, npartitions=partitions)
+    for result in (frame.fdr.bh(by="k"), frame.fdr.discoveries(fdr.BH(), by="k")):
+        result = result.compute() if partitions else result
+        assert result.sort_index()["bh_padj"].tolist() == [0.02, 0.02, 0.04, 0.03]

@@ -42,3 +42,30 @@ def test_pandas_columns_do_not_share_memory():
     result = pd.DataFrame({"p": [0.1, 0.2]}).fdr.sl()
     result.loc[0, "sl_padj"] = 9
     assert result["sl_lfdr"][0] == 0.2
+
+
+@pytest.mark.filterwarnings("error")
+def test_multiindex_columns():
+    columns = pd.MultiIndex.from_tuples([("g", ""), ("A", "pval"), ("B", "pval")], names=["x", "y"])
+    frame = pd.DataFrame([["a", 0.01, 0.5], ["a", 0.04, 0.2], ["b", 0.03, 0.1]], columns=columns)
+    result = frame.fdr.bh([("A", "pval"), ("B", "pval")], by="g")
+    assert result["A"]["pval_bh_padj"].tolist() == [0.02, 0.04, 0.03]
+    assert result.columns.names == ["x", "y"]
+    assert frame.fdr.bh(("B", "pval"), by=("g", ""))[("bh_padj", "")].tolist() == [0.5, 0.4, 0.1]
+    assert frame.iloc[:, :2].fdr.summary(fdr.BH(), by="g")["tests"].tolist() == [2, 1]
+    assert frame.fdr.summary(fdr.BH(), p=("A", "pval"), by=("g", ""))["tests"].tolist() == [2, 1]
+    with pytest.raises(fdr.FDRError, match="Several columns"):
+        frame.fdr.bh()
+
+
+def test_repeated_output_names_are_filled_down():
+    frame = pd.DataFrame([[0.01, 9, 9], [0.04, 9, 9]], columns=["p", "bh_padj", "bh_padj"])
+    assert frame.fdr.bh()["bh_padj"].to_numpy().tolist() == [[0.02, 0.02], [0.04, 0.04]]
+    with pytest.raises(fdr.FDRError, match="Two results"):
+        pd.DataFrame({1: [0.5], "1": [0.5]}).fdr.bh([1, "1"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_columns_give_no_performance_warning():
+    frame = pd.DataFrame(np.full((3, 200), 0.75))
+    assert frame.fdr.bh(list(range(200))).fdr.sl(0).shape == (3, 804)
