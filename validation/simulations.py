@@ -1,5 +1,8 @@
 """The published simulations. Each function yields claims; `effort` scales the replicates."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 import polars as pl
 from scipy import stats
@@ -7,6 +10,8 @@ from scipy import stats
 import fdr_frames as fdr
 from fdr_frames import pi0
 from fdr_frames import simulate as sim
+from fdr_frames.pi0._names import SHORT_NAMES
+from fdr_frames.simulate._graphical import Graphical
 from validation.claims import Claim, Figure, about, above, at_most, figures, near
 
 
@@ -43,9 +48,9 @@ def mostow_xiang(effort):
 
 
 def macdonald_liang_janssen(effort):
-    """MacDonald, Liang and Janssen: m = 10,000, α = 0.05; π0 = 0.8 is our choice"""
+    """MacDonald, Liang and Janssen: m = 10,000, α = 0.05; π0 = 0.8 and κ = 0.02 are our choice"""
     names = ["right-boundary", "right-boundary-quantile", "lowest-slope"]
-    procedures = [fdr.BH(0.05, name) for name in names]
+    procedures = [fdr.BH(0.05, replace(SHORT_NAMES[name], kappa=0.02)) for name in names]
     for label, rho in (("independent", 0), ("AR(1)", -0.9)):
         for mean in (0.5, 1, 2, 4):
             scenario = sim.autoregressive([0, 0, 0, 0, mean] * 2000, rho, blocks=200)
@@ -97,6 +102,14 @@ GAO_ROQUAIN = {
 }
 
 
+COMPARATORS = {
+    "BH": 1.0,
+    **{f"Storey({lam})": pi0.Storey(lam) for lam in (0.2, 0.5, 0.8)},
+    "two-stage": pi0.TwoStage(),
+    "adaptive Storey": pi0.AdaptiveStorey(0.02, 0.2),
+}
+
+
 def _minimum_estimators(floor, n=None, eps=None):
     return [
         fdr.BH(0.2, pi0.MinStorey(floor=floor, calibration_size=n)),
@@ -108,15 +121,15 @@ def gao_roquain(effort):
     """Gao and Roquain 2026: BH at α = 0.2 with min-Storey (MS) and interval-min-Storey (IMS)"""
     reps = int(10_000 * effort)
     for index, (label, (scenario, floor, best)) in enumerate(GAO_ROQUAIN.items()):
-        rivals = [fdr.BH(0.2), fdr.BH(0.2, "storey")]
+        rivals = [fdr.BH(0.2, estimator) for estimator in COMPARATORS.values()]
         result = sim.run(scenario, *_minimum_estimators(floor), *rivals, reps=reps, seed=4)
         yield at_most(f"{label}: higher FDR of MS and IMS", max(figures(result, "fdr")[:2]), 0.2)
-        if best:
-            power = dict(zip(["MS", "IMS", "BH", "Storey"], result["power"], strict=True))
-            listed = ", ".join(f"{name} {value:.3f}" for name, value in power.items())
-            yield Claim(
-                f"{label}: power", f"{best} best", listed, max(power, key=power.get) == best
-            )
+        power = dict(zip(["MS", "IMS", *COMPARATORS], result["power"], strict=True))
+        listed = ", ".join(f"{name} {value:.3f}" for name, value in power.items())
+        if best == "MS":
+            del power["IMS"]
+        published = {"IMS": "IMS best", "MS": "MS best, IMS aside", None: "no ranking"}[best]
+        yield Claim(f"{label}: power", published, listed, best in (None, max(power, key=power.get)))
         if index < 3:
             procedures = _minimum_estimators(floor, 1000)
             result = sim.run(sim.conformal(scenario, 1000), *procedures, reps=reps, seed=5)
@@ -166,6 +179,16 @@ def _mean_over_replicates(rows, column):
     return Figure(mean, np.sqrt(((total - mean * count) ** 2).sum()) / count.sum())
 
 
+class OneSignedEdges(Graphical):
+    """The published precision matrix: each edge is −2(1 + U)/√n, with U uniform."""
+
+    @cached_property
+    def _precision(self):
+        edges = np.triu(sim.graphical(self.d, self.n, self.zeros)._precision != 0, 1)
+        upper = edges * -2 * (1 + np.random.default_rng(0).random(edges.shape)) / np.sqrt(self.n)
+        return np.eye(self.d) + upper + upper.T
+
+
 def xiang_soloff_fithian(effort):
     """Xiang, Soloff and Fithian 2025: calibration of the local fdr"""
     rows = sim.sample(sim.gaussian([2] * 150 + [0] * 2850), reps=int(4000 * effort), seed=9)
@@ -178,18 +201,16 @@ def xiang_soloff_fithian(effort):
     share = _mean_over_replicates(near_quarter, "is_null")
     yield about("share of nulls at a q-value of 0.25", share, 0.45, within=0.03)
 
-    for zeros in (0.95, 0.9):
-        rows = (
-            sim.sample(sim.graphical(zeros=zeros), reps=int(500 * effort), seed=10)
-            .fdr.bh(pi0="storey", by="replicate")
-            .fdr.lfdr(z="statistic", null=stats.t(720), by="replicate")
-            .filter(pl.col("statistic").abs().is_between(2.9, 3.1))
-        )
-        setting = f"graphical model, {zeros:.0%} zeros, t = ±3"
-        yield about(
-            f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015
-        )
-        yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, within=0.04)
+    rows = (
+        sim.sample(OneSignedEdges(80, 800, 0.95, 0.1, 0), reps=int(500 * effort), seed=10)
+        .fdr.pvalues(t="statistic", df=720, alternative="greater")
+        .fdr.bh(pi0="storey", by="replicate")
+        .fdr.lfdr(z="statistic", null=stats.t(720), by="replicate")
+        .filter(pl.col("statistic").is_between(2.9, 3.1))
+    )
+    setting = "graphical model at t = 3"
+    yield about(f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015)
+    yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, within=0.04)
 
 
 STUDIES = [

@@ -156,10 +156,8 @@ def test_compound_lfdr_is_stable(mean):
 
 # The documentation explains why these published statements do not reproduce.
 NOT_REPRODUCED = (
-    "mean 4: root mean squared error",
     "conservative null: power",
     "two local minima: power",
-    "95% zeros",
 )
 # These differences are too small for the few replicates of a quick run.
 TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power")
