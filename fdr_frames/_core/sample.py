@@ -11,11 +11,12 @@ from fdr_frames._core.sorting.families import Families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints, PerFamily
 
-FILTERED_FROM = 30
-FILTERED = (
-    "No p-value is above 0.5 in {where}, so the table looks filtered to its top hits, and then "
-    "far too much is rejected. Use the full table, or give `n_tests` to `bh` or `adjust`."
-)
+GLIMPSE = 256
+
+
+def thinned_out(values: Floats) -> Floats:
+    """Up to about GLIMPSE values, evenly spread."""
+    return values[:: len(values) // GLIMPSE + 1]
 
 
 def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
@@ -45,6 +46,24 @@ class Census(ABC):
         """
 
     @abstractmethod
+    def glimpse(self) -> Floats:
+        """Some of the p-values, from all over the table."""
+
+    @abstractmethod
+    def has_zeros(self) -> bool: ...
+
+    @abstractmethod
+    def least_positive(self) -> float:
+        """The smallest p-value above 0 in any family; infinite if there is none."""
+
+    @abstractmethod
+    def all_alone(self) -> bool:
+        """Whether every family is a single row."""
+
+    def any_above_half(self) -> Bools:
+        return self.count_above(0.5) > 0
+
+    @abstractmethod
     def _column_range(self, name: str) -> tuple[Floats, Floats]:
         """The range of a column of counts over each family's tests."""
 
@@ -69,10 +88,9 @@ class Census(ABC):
     def refuse(self, families: Bools, message: str) -> None:
         self.notes.refuse(self.column, families & (self.m > 0), message)
 
-    def flag_filtered(self) -> None:
-        large = self.m >= FILTERED_FROM
-        if large.any():
-            self.flag(large & (self.count_above(0.5) == 0), FILTERED)
+    def flag_column(self, message: str) -> None:
+        if self.m.any():
+            self.notes.flag(self.column, None, message)
 
 
 class Sample(Census):
@@ -110,10 +128,21 @@ class Sample(Census):
     def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
         return self.offsets, self.p, np.zeros(len(self.m))
 
-    def flag_filtered(self) -> None:
-        # The largest p-value is at hand, so no kernel need be compiled for this.
-        if len(self.p):
-            self.flag((self.m >= FILTERED_FROM) & (self.p[self.offsets[1:] - 1] <= 0.5), FILTERED)
+    def glimpse(self) -> Floats:
+        return thinned_out(self.p)
+
+    def has_zeros(self) -> bool:
+        return not self.p.take(self.offsets[:-1], mode="clip").all()
+
+    def least_positive(self) -> float:
+        positive = np.nan_to_num(self.count_above(0.0)).astype(np.int64)
+        return float(self.p[(self.offsets[1:] - positive)[positive > 0]].min(initial=np.inf))
+
+    def all_alone(self) -> bool:
+        return bool(self.m.max() == 1 and self.families.grouping.row_counts().max() == 1)
+
+    def any_above_half(self) -> Bools:
+        return (self.p[self.offsets[1:] - 1] > 0.5) & (self.m > 0)
 
     def _column_range(self, name: str) -> tuple[Floats, Floats]:
         counts = np.where(np.isnan(self.values), np.nan, self.others[name])

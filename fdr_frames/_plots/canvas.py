@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.columns import Read
+from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints
@@ -119,7 +120,6 @@ def draw(
                     panels.append(Panel(axis, family, rows, sample.p[rows]))
                 else:
                     axis.text(0.5, 0.5, "no p-values", ha="center", transform=axis.transAxes)
-            if all(read.parameter != "n_tests" for read in reads):
-                sample.flag_filtered()
+            check_values(sample, any(read.parameter == "n_tests" for read in reads))
             paint(sample, panels)
     return axes[0].figure

@@ -8,6 +8,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import Read, reads_of
 from fdr_frames._core.checking.parameters import Value
+from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import decide
 from fdr_frames._core.sample import Census, Sample
@@ -100,8 +101,7 @@ class Plan:
 
     def inspect(self, census: Census) -> None:
         """Warn about a table that is not what it seems."""
-        if not self.lists_top_hits:
-            census.flag_filtered()
+        check_values(census, self.lists_top_hits, across=self.across is not None)
 
     def outcome(self, sample: Sample, surveys: Sequence[Floats] = ()) -> Outcome:
         if not sample.is_z:

@@ -15,8 +15,7 @@ from fdr_frames._verbs.typed import verb
 def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -> Step[Columns]:
     plan.check_input(request.is_z, grouped=bool(request.keys))
     names = {column: request.outputs(column, plan, name) for column in request.tested}
-    for outputs in names.values():
-        check_outputs(engine, outputs.values(), request.reads)
+    check_outputs(engine, (n for each in names.values() for n in each.values()), request.reads)
 
     def compute(table: Table) -> Columns:
         columns = {}

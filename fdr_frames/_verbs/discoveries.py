@@ -20,6 +20,7 @@ from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.request import Names, Request
 from fdr_frames._verbs.streaming.census import StreamCensus
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
+from fdr_frames._verbs.streaming.passes import Passes
 from fdr_frames._verbs.typed import verb
 
 
@@ -31,8 +32,9 @@ def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
 
 
 def _from_stream(
-    stream: Stream, plan: Plan, request: Request, step: Step[Columns], name: str | None
+    source: Stream, plan: Plan, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
+    stream = Passes(source, list(dict.fromkeys(request.tested + request.keys)))
     census = StreamCensus(stream, request)
     directory, names = census.directory, request.outputs(census.column, plan, name)
     if not census.m.any():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
+from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -58,7 +59,7 @@ def interval_fdp(
     def compute(table: Table) -> Report:
         blocks = []
         for sample in request.samples(table):
-            sample.flag_filtered()
+            check_values(sample)
             null_count = share.estimate(sample).pi0 * sample.m
             above = {t: np.nan_to_num(sample.count_above(t or -1.0)) for t in points}
             for lower, upper in pairwise(points):

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -10,8 +11,9 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import Read
 from fdr_frames._core.checking.inputs import make_sample
+from fdr_frames._core.checking.pitfalls import LABEL_COLUMNS, check_context, refuse_a_minimum
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Sample
+from fdr_frames._core.sample import GLIMPSE, Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Floats, Ints
 from fdr_frames._engines.base import Engine, Report, Table
@@ -25,6 +27,8 @@ LISTED = 30
 
 
 def is_p_name(name: Any) -> bool:
+    if isinstance(name, tuple):  # Of pandas' MultiIndex columns.
+        return any(map(is_p_name, name))
     return re.sub(r"[\W_]", "", str(name).lower()) in P_NAMES
 
 
@@ -42,6 +46,7 @@ def find_p(columns: Sequence[Any]) -> Any:
             f"No column has a usual name for p-values ({', '.join(P_NAMES)}). Name one as `p`. "
             f"The columns are {_listing(columns)}."
         )
+    refuse_a_minimum(found[0], columns)
     return found[0]
 
 
@@ -90,8 +95,11 @@ def checked_name(name: Any) -> str:
 
 
 def check_outputs(engine: Engine, outputs: Iterable[str], reads: Sequence[str]) -> None:
-    for output in outputs:
-        if output in reads and not engine.is_series:
+    read = set(reads)
+    for output, count in Counter(outputs).items():
+        if count > 1:
+            raise FDRError(f"Two results would be called {output!r}. Rename a tested column.")
+        if output in read and not engine.is_series:
             raise FDRError(
                 f"The result would replace {output!r}, which this call reads. Give another `name`."
             )
@@ -106,6 +114,8 @@ class Request:
     others: tuple[Read, ...]
     listed: bool  # Then each output carries its column's name.
     is_z: bool = False
+    labels: Sequence[str] = ()  # Columns that tell whether the rows are tests.
+    is_column: bool = True
 
     @classmethod
     def of(
@@ -130,13 +140,20 @@ class Request:
         others = tuple(dict.fromkeys(others))
         for read in others:
             existing(engine, read.parameter, read.column)
-        return cls(tested, existing_list(engine, "by", by), others, _is_list(engine, given), is_z)
+        keys, columns = existing_list(engine, "by", by), engine.columns
+        labels = [name for name in LABEL_COLUMNS if columns.count(name) == 1 and name not in keys]
+        listed = _is_list(engine, given)
+        return cls(tested, keys, others, listed, is_z, labels, not engine.is_series)
 
     @property
     def reads(self) -> list[str]:
-        return list(dict.fromkeys(self.tested + self.keys + [r.column for r in self.others]))
+        others = (read.column for read in self.others)
+        return list(dict.fromkeys([*self.tested, *self.keys, *others, *self.labels]))
 
-    def output(self, column: str, name: str) -> str:
+    def output(self, column: Any, name: str) -> Any:
+        if self.listed and isinstance(column, tuple):
+            *upper, last = column
+            return (*upper, f"{last}_{name}" if last != "" else name)
         return f"{column}_{name}" if self.listed else name
 
     def outputs(self, column: str, plan: Plan, name: str | None) -> dict[str, str]:
@@ -149,7 +166,23 @@ class Request:
         with table.notes(self.keys, grouping) as notes:
             for column in self.tested:
                 values = table.numbers(column)
-                yield make_sample(column, values, grouping, notes, table, self.others, self.is_z)
+                sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z)
+                if not self.is_z:
+                    check_context(sample, self.seen_labels(table, values), self.is_column)
+                yield sample
+
+    def seen_labels(self, table: Table, p: Floats) -> dict[str, set[str]]:
+        """The labels on some tested rows: a run, since labels may cycle, and a spread."""
+        if not self.labels:
+            return {}
+        rows = np.append(
+            np.arange(min(len(p), GLIMPSE)), np.arange(0, len(p), len(p) // GLIMPSE + 1)
+        )
+        rows = rows[~np.isnan(p[rows])]
+        return {
+            name: {cell for (cell,) in table.pick([name], rows).cells() if isinstance(cell, str)}
+            for name in self.labels
+        }
 
     def report(
         self,

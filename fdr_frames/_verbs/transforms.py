@@ -7,6 +7,7 @@ import numpy as np
 
 from fdr_frames._core.checking.numbers import checked_pvalues, refuse_rows
 from fdr_frames._core.checking.parameters import fraction, whole
+from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -107,6 +108,9 @@ def jitter(
         # Room for values that were printed to six digits or stored as float32.
         off = (np.abs(values * cells - steps) > np.minimum(1e-5 * steps, 1e-2)) | (steps == 0)
         hint = "With B permutations the grid is usually B + 1."
+        if (values == 0).any():
+            hint = "If these are b/B from B permutations, first make them (p * B + 1) / (B + 1)."
+            hint += " The grid is then B + 1."
         refuse_rows(column, off, values, f"off the grid 1/{cells}, …, {cells}/{cells}", hint)
         bits = np.random.PCG64([seed, JITTER_STREAM])
         if table.parts is not None:
@@ -158,7 +162,7 @@ def sellke(
     def compute(table: Table) -> Columns:
         columns = {}
         for sample in request.samples(table):
-            sample.flag_filtered()
+            check_values(sample)
             estimate = share.estimate(sample).pi0
             shares = sample.families.grouping.spread(estimate, sample.values)
             columns[names[sample.column]] = sellke_bound(sample.values, shares)

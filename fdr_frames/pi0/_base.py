@@ -10,6 +10,7 @@ import numpy as np
 from fdr_frames._core.checking.columns import reads_of, taking
 from fdr_frames._core.checking.inputs import array_sample
 from fdr_frames._core.checking.parameters import Value, fraction
+from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, PerFamily
 
@@ -79,7 +80,7 @@ class Estimator(Value, ABC):
         estimator = taking(self, columns)
         sample = array_sample("p", p, reads_of(estimator), columns)
         with sample.notes:
-            sample.flag_filtered()
+            check_values(sample)
             pi0 = estimator._estimate(sample, Use()).pi0
         return float(pi0[0]) if sample.m[0] else np.nan
 

@@ -65,3 +65,11 @@ def test_other_dtypes(engine, column):
 def test_columns_that_are_not_numbers(engine, values, message):
     with pytest.raises(fdr.FDRError, match=message):
         run(engine, fdr.annotate, pl.DataFrame({"p": values}), fdr.BH())
+
+
+def test_rounding_in_float32_and_below_zero(engine):
+    frame = pl.DataFrame({"p": pl.Series([1.0000001, -2.2e-16], dtype=pl.Float32)})
+    assert run(engine, fdr.annotate, frame, fdr.BH())["bh_padj"].to_list() == [1, 0]
+    assert run(engine, fdr.discoveries, frame, fdr.SL())["sl_padj"].to_list() == [0]
+    with pytest.raises(fdr.FDRError, match="outside"):
+        fdr.BH()([-1e-9])

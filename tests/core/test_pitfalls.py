@@ -1,9 +1,14 @@
+import warnings
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from frames import run
 
 import fdr_frames as fdr
+from fdr_frames._core.checking.pitfalls import says_adjusted, says_logarithm
 
 
 def test_a_filtered_table_warns_once(engine, leukemia):
@@ -22,3 +27,99 @@ def test_the_warning_starts_at_thirty_tests_and_points_at_the_caller(procedure):
     with pytest.warns(fdr.FDRWarning, match="filtered") as caught:
         procedure(np.full(30, 0.5))
     assert caught[0].filename == __file__
+
+
+CASES = Path(__file__).parents[1] / "cases"
+SOUND = np.random.default_rng(0).random(3000)
+WAYS = {
+    "in memory": lambda frame, **given: frame.fdr.bh(**given),
+    "pandas": lambda frame, **given: frame.to_pandas().fdr.summary(fdr.BH(), **given),
+    "lazy": lambda frame, **given: frame.lazy().fdr.sl(**given).collect(),
+    "streamed": lambda frame, **given: frame.lazy().fdr.discoveries(fdr.BH(), **given).collect(),
+}
+ways = pytest.mark.parametrize("call", WAYS.values(), ids=WAYS)
+
+
+def case(name):
+    return fdr.read_table(CASES / name)
+
+
+@ways
+@pytest.mark.parametrize(
+    ("frame", "given", "message"),
+    [
+        (pl.DataFrame({"pvals_adj": SOUND}), {"p": "pvals_adj"}, "already adjusted"),
+        (case("regenie_log10p_below_one.regenie"), {"p": "LOG10P"}, "−log10"),
+        (case("plink2_covariates.glm.linear"), {}, "'TEST' mixes"),
+        (case("plink2_covariates.glm.linear"), {"by": "CHROM"}, "'TEST' mixes"),
+        (case("cuffdiff_notest.diff"), {}, "'status' is not OK"),
+        (case("homer_knownResults.txt"), {}, "powers of ten"),
+        (pl.DataFrame({"p": np.floor(SOUND * 101) / 100}), {}, r"\(p \* 100 \+ 1\) / 101"),
+        (pl.DataFrame({"p": (np.floor(SOUND * 1000) / 999).round(8)}), {}, "B = 999 "),
+        (pl.DataFrame({"p": SOUND, "gene": range(3000)}), {"by": "gene"}, "family of its own"),
+        (pl.DataFrame({"p": SOUND[:200] / 99, "g": [*range(8)] * 25}), {"by": "g"}, "filtered"),
+    ],
+)
+def test_each_pitfall_gets_one_warning(call, frame, given, message):
+    with pytest.warns(fdr.FDRWarning, match=message) as caught:
+        call(frame, **given)
+    assert sum(issubclass(each.category, fdr.FDRWarning) for each in caught) == 1
+
+
+@ways
+@pytest.mark.parametrize(
+    ("frame", "given"),
+    [
+        (case("plink2_covariates.glm.linear"), {"by": "TEST"}),
+        (case("plink2_covariates.glm.linear").filter(TEST="ADD"), {}),
+        (case("cuffdiff_notest.diff").with_columns(pl.when(status="OK").then("p_value")), {}),
+        (case("tensorqtl_cis.tsv"), {"p": "pval_beta"}),
+        (case("tensorqtl_cis.tsv").drop("pval_beta", "pval_perm"), {}),
+        (pl.DataFrame({"p": SOUND, "TEST": ["t", "U"] * 1500, "status": range(3000)}), {}),
+        (pl.DataFrame({"p": np.ceil(SOUND * 100) / 100}), {}),
+        (pl.DataFrame({"p": np.append([0, 1e-310], SOUND)}), {}),
+        (pl.DataFrame({"p": [0.001, 0.01, 0.1, 1]}), {}),
+        (pl.DataFrame({"p": SOUND, "g": np.arange(3000) // 2}), {"by": "g"}),
+        (pl.DataFrame({"p": SOUND[:5], "g": range(5)}), {"by": "g"}),
+    ],
+)
+def test_sound_tables_get_none(call, frame, given):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        call(frame, **given)
+    assert [str(each.message) for each in caught] == []
+
+
+def test_the_reference_tables_get_none(reference_folder):
+    tables = [fdr.read_table(path, p=[]) for path in sorted(reference_folder.glob("*.csv*"))]
+    tested = [table.fdr.bh(name="x") for table in tables if "pvalue" in table.columns]
+    assert len(tested) >= 11
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ("padj adj.P.Val p_val_adj p.adjust FDR qvalue q_value bh_padj p-corrected BONF", "a"),
+        ("LOG10P LOG10_P logP -log10(pvalue) neg_log_10_p_value mlog10p LP lnp p_log10", "l"),
+        ("UNADJ p_unadjusted un_adj_p adj_beta_pval WHRadjBMI_P Q_pval p_adjusted_for_age", ""),
+        ("logrank_p log_rank_p logistic_p logFC_pvalue p_by_sex p_log2FC P_BOLT_LMM", ""),
+    ],
+)
+def test_what_names_say(names, expected):
+    found = {name: "a" * says_adjusted(name) + "l" * says_logarithm(name) for name in names.split()}
+    assert found == dict.fromkeys(found, expected)
+
+
+def test_a_converted_series_and_one_row_for_each_gene_with_n_tests_are_sound():
+    assert (10 ** -pd.Series([2.0, 0.0], name="LOG10P")).fdr.bh()["bh_padj"].tolist() == [0.02, 1]
+    frame = pl.DataFrame({"p": SOUND, "gene": range(3000)})
+    assert frame.fdr.bh(by="gene", n_tests=9).height == frame.fdr.hierarchical(by="gene").height
+
+
+def test_a_minimum_over_variants_is_not_guessed(engine):
+    with pytest.raises(fdr.FDRError, match='p="pval_beta"'):
+        fdr.annotate(engine.make(case("tensorqtl_cis.tsv")), fdr.BH())
+
+
+def test_jitter_gives_the_conversion_for_zeros():
+    with pytest.raises(fdr.FDRError, match=r"\(p \* B \+ 1\) / \(B \+ 1\)"):
+        pl.DataFrame({"p": [0.0, 0.5]}).fdr.jitter(grid=100, seed=0)

@@ -147,3 +147,17 @@ def test_procedures_that_need_whole_families(leukemia, procedure):
         frame.lazy().fdr.discoveries(procedure, by="contrast")
     expected = filtered(frame, procedure, "contrast")
     assert frame.fdr.discoveries(procedure, by="contrast").equals(expected)
+
+
+def test_a_source_that_reads_once_is_never_silently_empty(leukemia):
+    if not hasattr(pl, "scan_arrow_c_stream"):
+        pytest.skip("this polars cannot scan a stream")
+    with pytest.raises(fdr.FDRError, match="read again"):
+        pl.scan_arrow_c_stream(leukemia.to_arrow()).fdr.discoveries(fdr.BH()).collect()
+
+
+@pytest.mark.parametrize("column", ["pvalue", "contrast"])
+def test_passes_that_disagree_are_an_error(leukemia, column):
+    lazy = leukemia.lazy().map_batches(lambda f: f.with_columns(pl.col(column).shuffle()))
+    with pytest.raises(fdr.FDRError, match="read again"):
+        lazy.fdr.discoveries(fdr.BH(), by="contrast").collect()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -15,7 +16,7 @@ NAMED = 3
 
 @dataclass
 class _Finding:
-    flagged: dict[str, Bools] = field(default_factory=dict)  # By column.
+    flagged: dict[str, Bools | None] = field(default_factory=dict)  # By column.
     tally: int = 0
 
 
@@ -35,13 +36,22 @@ class Notes:
     def __exit__(self, error: object, *_: object) -> None:
         if error is None:
             for message, finding in self._findings.items():
-                warn(message.format(where=self._where(finding.flagged), tally=finding.tally))
+                text = message.replace("{tally}", f"{finding.tally:,}")
+                warn(text.replace("{where}", self._where(finding.flagged)))
 
-    def flag(self, column: str, families: Bools, message: str, tally: Floats | None = None) -> None:
-        """Note a finding. `message` has a {where}, and may have a {tally} summed over families."""
-        if families.any():
+    def flag(
+        self, column: str, families: Bools | None, message: str, tally: Floats | None = None
+    ) -> None:
+        """Note a finding. `message` has a {where}, and may have a {tally} summed over families.
+
+        Without `families`, it is about the column as a whole.
+        """
+        if families is None:
+            self._findings.setdefault(message, _Finding()).flagged[column] = None
+        elif families.any():
             finding = self._findings.setdefault(message, _Finding())
-            known = finding.flagged.get(column, np.zeros_like(families))
+            known = finding.flagged.get(column)
+            known = np.zeros_like(families) if known is None else known
             finding.flagged[column] = known | families
             if tally is not None:
                 finding.tally += int(tally[families & ~known].sum())
@@ -50,11 +60,11 @@ class Notes:
         if families.any():
             raise FDRError(message.replace("{where}", self._where({column: families})))
 
-    def _where(self, flagged: dict[str, Bools]) -> str:
+    def _where(self, flagged: dict[str, Bools | None]) -> str:
         places = []
-        for column, families in flagged.items():
+        for column, families in islice(flagged.items(), NAMED):
             place = f"column {column!r}"
-            if self._describe is not None:
+            if self._describe is not None and families is not None:
                 rows: Ints = np.sort(self._grouping.first_rows[families])
                 names = [self._describe(int(row)) for row in rows[:NAMED]]
                 if len(rows) > NAMED:
@@ -63,4 +73,6 @@ class Notes:
                     f"{counted(len(rows), 'family', 'families')} of {place} ({'; '.join(names)})"
                 )
             places.append(place)
+        if len(flagged) > NAMED:
+            places.append(counted(len(flagged) - NAMED, "more column"))
         return " and ".join(places)

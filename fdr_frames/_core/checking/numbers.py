@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import kernel
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.errors import BadCells, BadValuesError, FDRError
 from fdr_frames._core.types import Bools, Floats, read_only
 
 MISSING_TEXT = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "na", "n/a", "NULL", "null")
-ALMOST_ONE = 1 + 1e-9  # Exact tests return sums such as 1.0000000000000002.
+ALMOST_ONE = 1 + 5e-7  # Sums come out as 1.0000000000000002, or in float32 as 1.0000001.
+ALMOST_ZERO = -1e-14  # From 1 − cdf. Read as 0, anything larger would invent a top hit.
 
 
 def not_numeric(column: str, dtype: object) -> FDRError:
@@ -51,6 +51,8 @@ def parse_cells(column: str, cells: Iterable[Any]) -> Floats:
     hint = ""
     if str(cell).lstrip().startswith(("<", ">", "≤", "≥")):
         hint = "A bound such as <0.001 cannot be ranked: export the exact values."
+    elif str(cell).startswith("="):
+        hint = "This formula was never calculated. Open the workbook in Excel, and save it."
     elif "%" in str(cell):
         hint = "These look like percentages: drop the sign and divide by 100."
     elif "," in str(cell):
@@ -77,12 +79,8 @@ def as_floats(column: str, values: Any) -> Floats:
     return floats
 
 
-@kernel
-def _count_outside(values: Floats) -> int:
-    outside = 0
-    for row in range(len(values)):
-        outside += (values[row] < 0) | (values[row] > 1)
-    return outside
+def _any_outside(values: Floats) -> bool:
+    return bool((values < 0).any() or (values > 1).any())
 
 
 def _likely_cause(values: Floats, bad: Bools) -> str:
@@ -101,9 +99,9 @@ def _likely_cause(values: Floats, bad: Bools) -> str:
 def checked_pvalues(column: str, values: Floats) -> Floats:
     """The values, if they lie in [0, 1] up to rounding. The input is never written to."""
     values = read_only(values)
-    if not any(over_rows(lambda span: _count_outside(values[span]), len(values))):
+    if not any(over_rows(lambda span: _any_outside(values[span]), len(values))):
         return values
-    bad = (values < 0) | (values > ALMOST_ONE)
+    bad = (values < ALMOST_ZERO) | (values > ALMOST_ONE)
     if bad.any():
         refuse_rows(column, bad, values, "outside [0, 1]", _likely_cause(values, bad))
-    return np.minimum(values, 1.0)
+    return np.clip(values, 0.0, 1.0)

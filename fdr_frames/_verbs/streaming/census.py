@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from fdr_frames._core.checking.pitfalls import check_context
 from fdr_frames._core.sample import Census
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Ints, PerFamily
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import Table
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.streaming.directory import COUNTED_ABOVE, Directory, first_pass
 from fdr_frames._verbs.streaming.histogram import add_counts
+from fdr_frames._verbs.streaming.passes import Passes
 from fdr_frames._verbs.streaming.upper_tail import Mirror, setting_values
 
 
 class StreamCensus(Census):
-    def __init__(self, stream: Stream, request: Request) -> None:
+    def __init__(self, stream: Passes, request: Request) -> None:
         self._stream, self._others = stream, [read.column for read in request.others]
         self._tally = first_pass(stream, request)
         self.column = request.tested[0]
@@ -21,6 +23,19 @@ class StreamCensus(Census):
         self.m = self._tally.above[0].astype(np.float64)
         each_alone = Grouping.of(np.arange(len(self.m)), len(self.m))
         self.notes = self._tally.keys.notes(request.keys, each_alone)
+        check_context(self, self._tally.clues.labels, request.is_column)
+
+    def glimpse(self) -> Floats:
+        return self._tally.clues.glimpse
+
+    def has_zeros(self) -> bool:
+        return self._tally.clues.has_zeros
+
+    def least_positive(self) -> float:
+        return self._tally.clues.least_positive
+
+    def all_alone(self) -> bool:
+        return len(self.m) == self._tally.rows
 
     def count_above(self, threshold: PerFamily) -> Floats:
         if np.ndim(threshold) == 0 and float(threshold) in COUNTED_ABOVE:

@@ -1,18 +1,19 @@
 """The first pass: which families there are, and what can be counted straight away."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from fdr_frames._core.checking.columns import read_all
 from fdr_frames._core.checking.numbers import checked_pvalues
-from fdr_frames._core.errors import BadCells, BadValuesError
+from fdr_frames._core.errors import BadCells, BadValuesError, FDRError
 from fdr_frames._core.kernels import just_below
-from fdr_frames._core.sample import family_range
+from fdr_frames._core.sample import family_range, thinned_out
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import Table
 from fdr_frames._verbs.request import Request
+from fdr_frames._verbs.streaming.passes import CHANGED, Passes
 
 # The first pass counts the p-values above these, which spares most calls a pass.
 COUNTED_ABOVE = (-1.0, 0.5, float(just_below(1.0)))
@@ -31,7 +32,7 @@ class Directory:
         return list(dict.fromkeys([self.column, *self.names]))
 
     def pvalues(self, batch: Table) -> Floats:
-        return np.minimum(batch.numbers(self.column), 1.0)
+        return np.clip(batch.numbers(self.column), 0.0, 1.0)
 
     def locate(self, batch: Table, wanted: Bools) -> Ints:
         """The family of each wanted row."""
@@ -39,7 +40,37 @@ class Directory:
         if not self.names or not len(rows):
             return np.zeros(len(rows), np.int64)
         joint = self.keys.stack([batch.pick(self.names, rows)]).grouping(self.names)
-        return joint.first_rows[joint.codes[self.keys.rows :]]
+        families = joint.first_rows[joint.codes[self.keys.rows :]]
+        if families.max() >= self.keys.rows:
+            raise FDRError(CHANGED)
+        return families
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What the checks for pitfalls need to know."""
+
+    glimpse: Floats = field(default_factory=lambda: np.empty(0))
+    has_zeros: bool = False
+    least_positive: float = np.inf
+    labels: dict[str, set[str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, p: Floats, labels: dict[str, set[str]]) -> "Clues":
+        least, some = float(np.fmin.reduce(p, initial=np.inf)), thinned_out(p)
+        positive = least or float(p[p > 0].min(initial=np.inf))
+        return cls(some[~np.isnan(some)], least == 0, positive, labels)
+
+    def __add__(self, other: "Clues") -> "Clues":
+        return Clues(
+            thinned_out(np.append(self.glimpse, other.glimpse)),
+            self.has_zeros or other.has_zeros,
+            min(self.least_positive, other.least_positive),
+            {
+                n: self.labels.get(n, set()) | other.labels.get(n, set())
+                for n in self.labels | other.labels
+            },
+        )
 
 
 @dataclass(frozen=True)
@@ -52,6 +83,7 @@ class Tally:
     lowest: Floats  # A row for each column that a parameter names.
     highest: Floats
     bad: BadCells | None = None
+    clues: Clues = field(default_factory=Clues)
 
 
 def _tally(request: Request, batch: Table) -> Tally:
@@ -74,7 +106,8 @@ def _tally(request: Request, batch: Table) -> Tally:
     except BadValuesError as error:
         # The pass goes on, so that the error can give the count in the whole table.
         return Tally(batch.rows, keys, above, lowest, highest, error.found)
-    return Tally(batch.rows, keys, above, lowest, highest)
+    clues = Clues.of(p, request.seen_labels(batch, p))
+    return Tally(batch.rows, keys, above, lowest, highest, None, clues)
 
 
 def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
@@ -97,10 +130,12 @@ def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
         above[:, places] += part.above
         lowest[:, places] = np.fmin(lowest[:, places], part.lowest)
         highest[:, places] = np.fmax(highest[:, places], part.highest)
-    return Tally(first.rows + second.rows, keys, above, lowest, highest, bad)
+    return Tally(
+        first.rows + second.rows, keys, above, lowest, highest, bad, first.clues + second.clues
+    )
 
 
-def first_pass(stream: Stream, request: Request) -> Tally:
+def first_pass(stream: Passes, request: Request) -> Tally:
     tally: Tally = stream.fold(
         request.reads, partial(_tally, request), partial(_merge, request.keys)
     )

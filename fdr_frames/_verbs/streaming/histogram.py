@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.types import Array, Floats, Ints
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import Table
+from fdr_frames._verbs.streaming.passes import Passes
 
 MOST_CELLS = 2_000_000
 # A pass is repeated on a narrower range only while more rows than this would be held for nothing.
@@ -40,7 +41,7 @@ class Bins:
         bits = self.low.view(np.int64) + np.arange(self.count)[:, None] * self._steps
         return np.minimum(bits.view(np.float64), np.maximum(self.high, self.low))
 
-    def totals(self, stream: Stream, names: list[str], read: Reader) -> Ints:
+    def totals(self, stream: Passes, names: list[str], read: Reader) -> Ints:
         """How many values lie at or below each edge, in one pass."""
         low, high, steps, count = self.low.view(np.int64), self.high, self._steps, self.count
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from fdr_frames._core.types import Floats, Ints
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import Table
 from fdr_frames._procedures.plan import TailRule
 from fdr_frames._verbs.streaming import histogram
 from fdr_frames._verbs.streaming.directory import Directory
 from fdr_frames._verbs.streaming.histogram import Bins, at, last_true
+from fdr_frames._verbs.streaming.passes import Passes
 
 SLACK = 1 + 1e-6  # Far more than any rounding between a ceiling and the kernel's own test.
 NOTHING = -1.0
@@ -28,7 +29,7 @@ def _narrowed(rule: TailRule, bins: Bins, totals: Ints) -> tuple[Floats, int, in
     return np.where(some, cuts, NOTHING), int(at(totals, last)[some].sum()), int(needed)
 
 
-def cut_offs(stream: Stream, directory: Directory, rule: TailRule, m: Floats) -> Floats:
+def cut_offs(stream: Passes, directory: Directory, rule: TailRule, m: Floats) -> Floats:
     highest_rank = m if rule.overshoot == 1 else np.full(len(m), 1e30)
     cuts = np.minimum(1.0, rule.ceiling(highest_rank) * SLACK + 1e-300)
     first = rule.ceiling(np.ones(len(m)))

@@ -10,10 +10,11 @@ import numpy as np
 
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.types import Floats, Ints
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import Table
 from fdr_frames._verbs.streaming import histogram
 from fdr_frames._verbs.streaming.directory import Directory
 from fdr_frames._verbs.streaming.histogram import Bins, at, last_true
+from fdr_frames._verbs.streaming.passes import Passes
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def _with_counts(families: Ints, p: Floats, counts: Ints) -> tuple[Ints, Floats,
     return families[starts], p[starts], np.add.reduceat(counts[order], starts)
 
 
-def _window(stream: Stream, mirror: Mirror) -> tuple[Bins, Ints, Ints]:
+def _window(stream: Passes, mirror: Mirror) -> tuple[Bins, Ints, Ints]:
     """A range of x that holds any minimum beyond `low`; V at its start; and V at `low`."""
     bins = Bins(mirror.low + mirror.c, (mirror.high + 2 * TIE) + mirror.c)
     at_low, held = None, np.inf
@@ -63,7 +64,7 @@ def _window(stream: Stream, mirror: Mirror) -> tuple[Bins, Ints, Ints]:
             return bins, at(totals, first), at_low
 
 
-def setting_values(stream: Stream, mirror: Mirror) -> tuple[Floats, Floats]:
+def setting_values(stream: Passes, mirror: Mirror) -> tuple[Floats, Floats]:
     """Each family's minimising p-value, and V there. V is 0 if there is none."""
     window, below, at_low = _window(stream, mirror)
     best_p, best_count = np.ones(len(below)), at_low.astype(np.float64)

@@ -1,0 +1,128 @@
+"""Tables that are not what they seem. Each check is cheap, and silent on a sound table."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sample import Census
+from fdr_frames._core.types import Floats
+
+FILTERED_FROM = 30
+MANY_FAMILIES = 20
+
+FILTERED = (
+    "No p-value is above 0.5 in {where}, so the table looks filtered to its top hits, and then "
+    "far too much is rejected. Use the full table, or give `n_tests` to `bh` or `adjust`."
+)
+ONE_ROW_EACH = (
+    "`by` puts every row of {where} in a family of its own, so nothing is corrected. Leave `by` "
+    "out, or name the column whose values share a correction, such as the contrast."
+)
+POWERS_OF_TEN = (
+    "The p-values in {where} are rounded to powers of ten, so each may be ten times off. If the "
+    "table has their logarithm, as HOMER's does, use that with `pvalues(ln=...)`."
+)
+ZEROS_ON_A_GRID = (
+    "The p-values in {{where}} are multiples of 1/{0}, and some are 0, which every correction "
+    "rejects. If they are b/B from B = {0} permutations, use (b + 1)/(B + 1), that is "
+    "(p * {0} + 1) / {1}. If they were rounded, export them with more digits."
+)
+ADJUSTED = (
+    "The name of {where} says that it is already adjusted, and correcting twice loses "
+    "discoveries. Give the raw p-values as `p`; if these are raw, rename the column."
+)
+LOGARITHM = (
+    "The name of {where} says that it holds −log10 p or another logarithm, but it was read as "
+    "p-values. Give it as `neglog10`; if these are plain p-values, rename the column."
+)
+COVARIATE_ROWS = (
+    "Column 'TEST' mixes the variants' tests with those of covariates, which then count as "
+    'discoveries in {where}. Keep only the variants\' rows, such as ADD, or give `by="TEST"`.'
+)
+UNTESTED_ROWS = (
+    "Rows whose 'status' is not OK were never tested, but they count as tests in {where}. Keep "
+    "only the rows that are OK."
+)
+
+_P = r"p( ?val(ue)?s?)?"
+_ADJUSTED = re.compile(
+    rf"\b({_P} ?(adj|adjust|adjusted|corrected|bh|by$)|(adj|adjusted|corrected|bh) ?{_P}|fdr|fwer"
+    r"|q ?val(ue)?s?|bonf|bonferroni|holm|sidak|benjamini)\b(?! for\b)"
+)
+_LOGARITHM = re.compile(
+    rf"\b((neg|minus|m|n)? ?(log|ln) ?(10)? ?{_P}\b|{_P} ?(neg|m)?log(10)?$)|^lp$"
+)
+# The tests of a variant, as PLINK and REGENIE name them.
+_GENETIC = re.compile(r"ADD|DOM|REC|HOM|HET|GENO|TREND|ALLELIC|USER_|GENE_P|FULL|SKAT|ACAT")
+LABEL_COLUMNS = ("TEST", "status")
+
+
+def _words(name: Any) -> str:
+    return " ".join(re.findall(r"[a-z0-9]+", str(name).lower()))
+
+
+def says_logarithm(name: Any) -> bool:
+    return str(name).lower().startswith(("-log", "−log")) or bool(_LOGARITHM.search(_words(name)))
+
+
+def says_adjusted(name: Any) -> bool:
+    words = _words(name)
+    return bool(_ADJUSTED.search(words)) and not re.search(r"\b(un|non|not|no|raw)\b", words)
+
+
+def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
+    """For a column that was found by its name alone."""
+    better = [name for name in ("pval_beta", "pval_perm") if name in columns]
+    if _words(column) == "pval nominal" and better:
+        raise FDRError(
+            f"Beside {better[0]!r}, {column!r} is the smallest p-value among a gene's variants, "
+            f'and correcting it gives far too many genes. Give `p="{better[0]}"`, which allows '
+            "for that."
+        )
+
+
+def check_context(census: Census, labels: Mapping[str, set[str]], is_column: bool) -> None:
+    """`labels` holds what was seen in the LABEL_COLUMNS on tested rows."""
+    if says_adjusted(census.column):
+        census.flag_column(ADJUSTED)
+    # A Series keeps its name through 10 ** -x, so only a column's name says what it holds.
+    elif is_column and says_logarithm(census.column):
+        census.flag_column(LOGARITHM)
+    if {bool(_GENETIC.match(label)) for label in labels.get("TEST", ())} == {True, False}:
+        census.flag_column(COVARIATE_ROWS)
+    if labels.get("status", set()) & {"NOTEST", "LOWDATA", "HIDATA"}:
+        census.flag_column(UNTESTED_ROWS)
+
+
+def _permutations(census: Census, glimpse: Floats) -> int | None:
+    """B, if some p-value is 0 and the others are multiples of 1/B that is coarse for the family."""
+    least, distinct = census.least_positive(), np.unique(glimpse)
+    if len(distinct) < 6:
+        return None
+    # With fewer than 1 in 100 families getting a 0 by chance, the zeros do no harm.
+    sizes = np.rint(np.arange(1, 200) / least) if least > 1e-12 else np.empty(0)
+    for size in sizes[sizes < 100 * census.m.max()]:
+        steps = distinct * size
+        if (np.abs(steps - np.rint(steps)) <= np.minimum(1e-5 * steps, 0.05)).all():
+            return int(size)
+    return None
+
+
+def check_values(census: Census, lists_top_hits: bool = False, across: bool = False) -> None:
+    m, glimpse = census.m, census.glimpse()
+    tests = m.sum()
+    if tests >= FILTERED_FROM and not lists_top_hits:
+        low = ~census.any_above_half()
+        # Families that are too small to tell, such as the top 25 of each group, tell together.
+        census.flag(low if (low | (m == 0)).all() else low & (m >= FILTERED_FROM), FILTERED)
+    if len(m) >= tests >= MANY_FAMILIES and not (across or lists_top_hits) and census.all_alone():
+        census.flag_column(ONE_ROW_EACH)
+    if tests >= FILTERED_FROM and census.has_zeros() and (size := _permutations(census, glimpse)):
+        census.flag_column(ZEROS_ON_A_GRID.format(size, size + 1))
+    if tests >= 6 and f"{glimpse.max(initial=0):e}".startswith("1.000000"):
+        exponents = np.log10(np.unique(glimpse[glimpse > 1e-300]))
+        if len(exponents) >= 4 and (np.abs(exponents - np.rint(exponents)) < 1e-6).all():
+            census.flag_column(POWERS_OF_TEN)
