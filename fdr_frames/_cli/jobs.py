@@ -26,7 +26,8 @@ from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.discoveries import streamed
-from fdr_frames._verbs.request import Request, checked_name
+from fdr_frames._verbs.names import checked_name
+from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.summary import summary
 
 

@@ -36,12 +36,15 @@ def just_below(threshold: float | Floats) -> Floats:
 
 
 @per_family
-def step_up(p: Rows, null_count: float, cap: float, most: float, padj: Rows) -> None:
-    """Smallest estimated FDR among the thresholds up to the cap that reject each p-value."""
+def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, padj: Rows) -> None:
+    """Smallest estimated FDR among the thresholds up to the cap that reject each p-value.
+
+    `before` counts smaller p-values that are not listed.
+    """
     smallest = most
     for rank in range(len(p), 0, -1):
         if p[rank - 1] <= cap:
-            smallest = min(smallest, null_count * p[rank - 1] / rank)
+            smallest = min(smallest, null_count * p[rank - 1] / (before + rank))
         padj[rank - 1] = smallest
 
 

@@ -33,6 +33,7 @@ class Census(ABC):
     column: str
     m: Floats
     notes: Notes
+    is_converted: bool  # The column held something else than p-values.
 
     @abstractmethod
     def count_above(self, threshold: PerFamily) -> Floats:
@@ -107,10 +108,11 @@ class Sample(Census):
         notes: Notes,
         others: Mapping[str, Floats],
         is_z: bool = False,
+        neglog10: Floats | None = None,
     ) -> None:
         self.column, self.values, self.families, self.notes = column, values, families, notes
-        self.others, self.is_z = others, is_z
-        self.offsets = families.offsets
+        self.others, self.is_z, self.neglog10 = others, is_z, neglog10
+        self.offsets, self.is_converted = families.offsets, neglog10 is not None
         self.m = families.sizes.astype(np.float64)
 
     @property

@@ -9,6 +9,9 @@ p : str or list of str, optional
 z : str, list of str or True, optional
     A column of z-values in place of `p`, for a local fdr. On a Series or an expression, write
     `z=True`.
+neglog10 : str, list of str or True, optional
+    A column of −log10 p in place of `p`, as GWAS tools write. On a Series or an expression, write
+    `neglog10=True`.
 by : str or list of str, optional
     The columns that divide the rows into families, such as contrasts or cell types. Each family
     is corrected on its own. Without it, the whole table is one family.

@@ -9,7 +9,13 @@ import pyarrow.compute as pc
 
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.arrow_columns import arrow_numbers, decoded, dictionary_key, is_list, take
+from fdr_frames._engines.arrow_columns import (
+    arrow_numbers,
+    decoded,
+    dictionary_key,
+    holds_lists,
+    take,
+)
 from fdr_frames._engines.base import Columns, Table
 from fdr_frames._engines.keys import integer_key, object_key, with_null_family
 
@@ -34,7 +40,7 @@ class ArrowTable(Table):
 
     def labels(self, name: str) -> tuple[Ints, Self]:
         column, rows = decoded(self.frame[name]), np.arange(self.rows)
-        if is_list(column.type):
+        if holds_lists(column.type):
             rows = np.repeat(rows, pc.list_value_length(column).fill_null(0).to_numpy())
             column = decoded(pc.list_flatten(column))
         return rows[np.asarray(column.is_valid())], type(self)(pa.table({name: column.drop_null()}))

@@ -20,7 +20,7 @@ def _without_views(kind: pa.DataType) -> pa.DataType:
     """The nearest type that Arrow's compute functions take."""
     if pa.types.is_struct(kind):
         return pa.struct([field.with_type(_without_views(field.type)) for field in kind])
-    if is_list(kind) and (item := _without_views(kind.value_type)) != kind.value_type:
+    if holds_lists(kind) and (item := _without_views(kind.value_type)) != kind.value_type:
         size = getattr(kind, "list_size", None)
         field = kind.value_field.with_type(item)
         return pa.large_list(field) if size is None else pa.list_(field, size)
@@ -29,7 +29,7 @@ def _without_views(kind: pa.DataType) -> pa.DataType:
     return pa.large_binary() if pa.types.is_binary_view(kind) else kind
 
 
-def is_list(kind: pa.DataType) -> bool:
+def holds_lists(kind: pa.DataType) -> bool:
     return "list" in str(kind).partition("<")[0]
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from fdr_frames._files.layout import MOST_TITLES, grid_layout
 from fdr_frames._files.source import Source
-from fdr_frames._verbs.request import is_p_name
+from fdr_frames._verbs.guessing import is_p_name
 
 
 def _as_text(cell: Any) -> str:

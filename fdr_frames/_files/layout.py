@@ -9,7 +9,7 @@ from itertools import islice
 
 from fdr_frames._core.checking.numbers import MISSING_TEXT
 from fdr_frames._files.source import Source
-from fdr_frames._verbs.request import is_p_name
+from fdr_frames._verbs.guessing import is_p_name
 
 MOST_COLUMNS = 100_000
 SAMPLE_ROWS, MOST_TITLES = 150, 50

@@ -13,7 +13,8 @@ from fdr_frames._files.cells import TextTable, has_decimal_commas, inferred
 from fdr_frames._files.delimited import DelimitedFile
 from fdr_frames._files.excel import ExcelSheet
 from fdr_frames._files.source import Source
-from fdr_frames._verbs.request import existing_list, is_p_name
+from fdr_frames._verbs.guessing import is_p_name
+from fdr_frames._verbs.names import existing_list
 
 Text = DelimitedFile | ExcelSheet
 

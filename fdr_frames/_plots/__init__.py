@@ -16,7 +16,7 @@ from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
-from fdr_frames._verbs.request import Names
+from fdr_frames._verbs.names import Names
 from fdr_frames.pi0._names import NullShare, Pi0
 
 ESTIMATORS = ("storey", "adaptive-storey", "right-boundary", "min-storey", "smoother")
@@ -38,6 +38,7 @@ class Plots:
         *,
         bins: int = 40,
         pi0: Pi0 = "storey",
+        neglog10: Names | bool = None,
         by: Names = None,
         ax: Any = None,
     ) -> Any:
@@ -54,7 +55,7 @@ class Plots:
         """
         share = NullShare(pi0)
         paint = partial(painters.histogram, whole("bins", bins), share)
-        return draw(self._frame, p, by, ax, paint, share.reads)
+        return draw(self._frame, p, neglog10, by, ax, paint, share.reads)
 
     @documented(returns="figure")
     def support_line(
@@ -63,6 +64,7 @@ class Plots:
         *,
         alpha: float = 0.2,
         pi0: Pi0 = 1.0,
+        neglog10: Names | bool = None,
         by: Names = None,
         ax: Any = None,
     ) -> Any:
@@ -74,7 +76,7 @@ class Plots:
         """
         procedure = SL(alpha, pi0)
         paint = partial(painters.support_line, procedure)
-        return draw(self._frame, p, by, ax, paint, plan_of(procedure).reads)
+        return draw(self._frame, p, neglog10, by, ax, paint, plan_of(procedure).reads)
 
     @documented(returns="figure")
     def lfdr(
@@ -83,6 +85,7 @@ class Plots:
         *,
         density: str = "grenander",
         pi0: Pi0 = "storey",
+        neglog10: Names | bool = None,
         by: Names = None,
         ax: Any = None,
     ) -> Any:
@@ -99,11 +102,17 @@ class Plots:
         """
         plan = plan_of(LocalFDR(density, pi0))
         plan.check_input(is_z=False, grouped=False)
-        return draw(self._frame, p, by, ax, partial(painters.lfdr, plan), plan.reads)
+        return draw(self._frame, p, neglog10, by, ax, partial(painters.lfdr, plan), plan.reads)
 
     @documented(returns="figure")
     def envelope(
-        self, envelope: Envelope | None = None, p: Names = None, *, by: Names = None, ax: Any = None
+        self,
+        envelope: Envelope | None = None,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Names = None,
+        ax: Any = None,
     ) -> Any:
         """Draw the bound on the share of false discoveries, for each length of the list.
 
@@ -119,7 +128,7 @@ class Plots:
         plan = plan_of(MFDP() if envelope is None else envelope)
         if plan.envelope is None:
             raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
-        return draw(self._frame, p, by, ax, partial(painters.envelope, plan))
+        return draw(self._frame, p, neglog10, by, ax, partial(painters.envelope, plan))
 
     @documented(returns="figure")
     def pi0(
@@ -128,6 +137,7 @@ class Plots:
         *,
         estimators: Sequence[Pi0] = ESTIMATORS,
         alpha: float = 0.05,
+        neglog10: Names | bool = None,
         by: Names = None,
         ax: Any = None,
     ) -> Any:
@@ -146,12 +156,23 @@ class Plots:
         chosen = {str(estimator): plan_of(BH(alpha, estimator)) for estimator in listed}
         paint = partial(painters.pi0, chosen)
         return draw(
-            self._frame, p, by, ax, paint, [r for plan in chosen.values() for r in plan.reads]
+            self._frame,
+            p,
+            neglog10,
+            by,
+            ax,
+            paint,
+            [r for plan in chosen.values() for r in plan.reads],
         )
 
     @documented(returns="figure")
     def rejections(
-        self, *procedures: Procedure, p: Names = None, by: Names = None, ax: Any = None
+        self,
+        *procedures: Procedure,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Names = None,
+        ax: Any = None,
     ) -> Any:
         """Draw how many discoveries each procedure makes at levels up to 0.3.
 
@@ -165,4 +186,4 @@ class Plots:
         for plan in plans:
             plan.check_input(is_z=False, grouped=bool(by))
         reads = [read for plan in plans for read in plan.reads]
-        return draw(self._frame, p, by, ax, partial(painters.rejections, plans), reads)
+        return draw(self._frame, p, neglog10, by, ax, partial(painters.rejections, plans), reads)

@@ -14,7 +14,8 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._engines import engine_for
-from fdr_frames._verbs.request import Names, Request
+from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.request import Request
 
 # Okabe and Ito's palette. Lines differ in their dashes too.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS = (
@@ -92,6 +93,7 @@ def _enough_axes(given: Any, count: int) -> Iterator[list[Any]]:
 def draw(
     frame: Any,
     p: Names,
+    neglog10: Names | bool,
     by: Names,
     ax: Any,
     paint: Callable[[Sample, list[Panel]], None],
@@ -99,7 +101,7 @@ def draw(
 ) -> Any:
     """Let `paint` fill a panel for each tested column and family, and return the figure."""
     engine = engine_for(frame)
-    request = Request.of(engine, p, by, reads)
+    request = Request.of(engine, p, by, reads, neglog10=neglog10)
     table = engine.load(request.reads)
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from fdr_frames._core.checking.parameters import choice, count_or_column, fracti
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census, Sample
-from fdr_frames._core.types import Floats, Rows
+from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.bh import plain_padj
+from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.hommel import hommel
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._procedures.underflow import DeepRule
 from fdr_frames._sources import BENJAMINI_YEKUTIELI, MEIJER
 
 ANY = "under any dependence"
@@ -78,6 +79,8 @@ class Adjust(Procedure):
         Whether the row is a discovery.
     padj : float
         The adjusted p-value: the lowest level at which the row would be a discovery.
+    neglog10_padj : float
+        Only where the input is −log10 p: −log10 of `padj`, which is exact even where that is 0.
 
     Notes
     -----
@@ -121,6 +124,7 @@ class Adjust(Procedure):
             run=lambda sample: self._tail_rule(sample).finish(sample),
             label=self.method if self.method == "BY" else self.method.title(),
             level=self.alpha,
+            goes_deep=True,
             lists_top_hits=self.n_tests is not None,
             tail_rule=None if self.method == "hommel" else self._tail_rule,
         )
@@ -135,16 +139,20 @@ class Adjust(Procedure):
             level = -math.log1p(-self.alpha) if sidak else self.alpha
             return level / np.maximum(1.0, total - steps * (rank - 1))
 
-        def finish(sample: Sample) -> Outcome:
+        def adjust(offsets: Ints, p: Floats, families: Any, before: PerFamily) -> Floats:
             if self.method == "BY":
-                return Outcome({"padj": plain_padj(sample, total * _harmonic(total))})
-            padj = sample.families.new_rows()
+                return stepped_up(offsets, p, (total * _harmonic(total))[families], before)
+            padj, left = np.empty(len(p)), total[families] - steps * before
             if self.method == "hommel":
-                hommel(sample.offsets, sample.p, total, padj)
+                hommel(offsets, p, left, padj)
             elif self.method == "hochberg":
-                _hochberg(sample.offsets, sample.p, total, padj)
+                _hochberg(offsets, p, left, padj)
             else:
-                _step_down(sample.offsets, sample.p, total, steps, sidak, padj)
-            return Outcome({"padj": padj})
+                _step_down(offsets, p, left, steps, sidak, padj)
+            return padj
+
+        def finish(sample: Sample) -> Outcome:
+            padj = adjust(sample.offsets, sample.p, slice(None), 0.0)
+            return Outcome({"padj": padj}, deep=DeepRule(adjust))
 
         return TailRule(ceiling, finish)

@@ -1,6 +1,8 @@
 """The Benjamini–Hochberg step-up procedure."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -11,10 +13,11 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_rejections, step_up
 from fdr_frames._core.sample import Census, Sample
-from fdr_frames._core.types import Floats, Rows
+from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._procedures.underflow import DeepRule
 from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
 from fdr_frames.pi0._base import Estimate, Estimator, Use
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
@@ -52,10 +55,26 @@ def _divide_by_weights(p: Rows, pi0: float, weights_then_ratio: Rows) -> float:
     return heaviest
 
 
-def plain_padj(sample: Sample, null_count: Floats) -> Floats:
-    padj = sample.families.new_rows()
-    step_up(sample.offsets, sample.p, null_count, 1.0, 1.0, padj)
+def stepped_up(offsets: Ints, p: Floats, null_count: Floats, before: PerFamily = 0.0) -> Floats:
+    padj = np.empty(len(p))
+    step_up(offsets, p, null_count, 1.0, 1.0, before, padj)
     return padj
+
+
+def plain_padj(sample: Sample, null_count: Floats) -> Floats:
+    return stepped_up(sample.offsets, sample.p, null_count)
+
+
+def deep_step_up(null_count: Floats, weights: Callable[[], Floats] | None = None) -> DeepRule:
+    return DeepRule(lambda at, p, f, before: stepped_up(at, p, null_count[f], before), weights)
+
+
+def _rescaled(sample: Sample, weights: Floats) -> Floats:
+    codes, weights = (
+        sample.families.grouping.row_codes,
+        np.where(np.isnan(sample.values), 0, weights),
+    )
+    return np.asarray(weights / (np.bincount(codes, weights, len(sample.m)) / sample.m)[codes])
 
 
 @documented()
@@ -75,6 +94,8 @@ class BH(Procedure):
         Whether the row is a discovery.
     padj : float
         The adjusted p-value: the lowest level at which the row would be a discovery.
+    neglog10_padj : float
+        Only where the input is −log10 p: −log10 of `padj`, which is exact even where that is 0.
     pi0 : float
         The family's share of true nulls, as given or estimated.
 
@@ -125,6 +146,7 @@ class BH(Procedure):
             run=self._run,
             label=f"{'weighted ' * weighted}BH{share.label}",
             level=self.alpha,
+            goes_deep=True,
             at_level=None if share.only_counts else self._with_alpha,
             lists_top_hits=self.n_tests is not None,
             tail_rule=self._tail_rule if share.only_counts and not weighted else None,
@@ -139,7 +161,9 @@ class BH(Procedure):
             return self._run_weighted(sample, self.weights, estimate.pi0)
         if (padj := estimate.by_threshold) is not None:
             pi0 = _step_up_choosing_cap(sample.offsets, sample.p, self.alpha, estimate.pi0, padj)
-            return Outcome({"padj": padj}, {"pi0": pi0}, pi0 * sample.m)
+            return Outcome(
+                {"padj": padj}, {"pi0": pi0}, pi0 * sample.m, deep_step_up(estimate.pi0 * sample.m)
+            )
         return self._rule(sample, estimate).finish(sample)
 
     def _run_weighted(self, sample: Sample, column: str, pi0: Floats) -> Outcome:
@@ -147,9 +171,9 @@ class BH(Procedure):
         heaviest = _divide_by_weights(sample.offsets, sample.p, pi0, ratios)
         sample.refuse(heaviest == 0, "Every weight is 0 in {where}.")
         by_ratio = sample.families.resort(ratios)
-        padj = by_ratio.new_rows()
-        step_up(by_ratio.offsets, by_ratio.p, sample.m, 1.0, 1.0, padj)
-        return Outcome({"padj": by_ratio.to_rows(padj)}, {"pi0": pi0})
+        padj = by_ratio.to_rows(stepped_up(by_ratio.offsets, by_ratio.p, sample.m))
+        deep = deep_step_up(pi0 * sample.m, partial(_rescaled, sample, sample.others[column]))
+        return Outcome({"padj": padj}, {"pi0": pi0}, deep=deep)
 
     def _rule(self, census: Census, estimate: Estimate) -> TailRule:
         total = census.total_tests(self.n_tests)
@@ -163,8 +187,8 @@ class BH(Procedure):
 
         def finish(sample: Sample) -> Outcome:
             padj, scaled = sample.families.new_rows(), null_count * estimate.padj_scale
-            step_up(sample.offsets, sample.p, scaled, estimate.cap, most, padj)
-            return Outcome({"padj": padj}, {"pi0": estimate.pi0}, null_count)
+            step_up(sample.offsets, sample.p, scaled, estimate.cap, most, 0.0, padj)
+            return Outcome({"padj": padj}, {"pi0": estimate.pi0}, null_count, deep_step_up(scaled))
 
         return TailRule(ceiling, finish)
 

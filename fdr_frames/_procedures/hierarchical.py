@@ -83,7 +83,7 @@ class Hierarchical(Procedure):
         simes = _simes_pvalues(sample, padj)
         everywhere = np.sort(simes if all_simes is None else all_simes)
         adjusted, families = np.empty(len(everywhere)), len(everywhere)
-        step_up(np.array([0, families]), everywhere, families, 1.0, 1.0, adjusted)
+        step_up(np.array([0, families]), everywhere, families, 1.0, 1.0, 0.0, adjusted)
         selected = max(1, int(decide(adjusted, self.alpha).sum()))
 
         family_padj = np.ones(len(sample.m))

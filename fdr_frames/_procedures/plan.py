@@ -13,6 +13,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import decide
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Array, Floats
+from fdr_frames._procedures.underflow import DeepRule, neglog10_padj
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Outcome:
     by_family: dict[str, Floats] = field(default_factory=dict)
     # π̂0 times the number of tests, where the rejections are an interval of p-values.
     null_count: Floats | None = None
+    deep: DeepRule | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Plan:
     at_level: Callable[[float], Value] | None = None
     takes_z: bool = False
     needs_z: str = ""  # The reason why p-values will not do.
+    goes_deep: bool = False  # Its outcomes have a `deep` rule, for p-values that underflow.
     lists_top_hits: bool = False  # The tests that the table leaves out are allowed for.
     tail_rule: Callable[[Census], TailRule] | None = None  # With one, discoveries can stream.
     across: Across | None = None
@@ -81,6 +84,9 @@ class Plan:
     @property
     def rejects(self) -> bool:
         return "reject" in self.outputs
+
+    def outputs_for(self, is_deep: bool) -> tuple[str, ...]:
+        return (*self.outputs, "neglog10_padj") if is_deep and self.goes_deep else self.outputs
 
     def score_of(self, reject: str) -> str:
         return reject.replace("reject", self.score)
@@ -121,7 +127,11 @@ class Plan:
         columns: dict[str, Array] = sample.families.unpack(
             outcome.by_value, outcome.by_family, sample.values
         )
+        if sample.neglog10 is not None and outcome.deep:
+            columns["neglog10_padj"] = neglog10_padj(
+                columns["padj"], sample.neglog10, sample.families.grouping, outcome.deep
+            )
         for output in self.outputs:
             if output.endswith("reject"):
                 columns[output] = decide(columns[self.score_of(output)], self.level)
-        return {output: columns[output] for output in self.outputs}
+        return {output: columns[output] for output in self.outputs_for(sample.neglog10 is not None)}

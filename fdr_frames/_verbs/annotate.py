@@ -8,7 +8,8 @@ from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
-from fdr_frames._verbs.request import Names, Request, check_outputs, checked_name, surveys
+from fdr_frames._verbs.names import Names, check_outputs, checked_name
+from fdr_frames._verbs.request import Request, surveys
 from fdr_frames._verbs.typed import verb
 
 
@@ -35,6 +36,7 @@ def annotate(
     p: Names = None,
     *,
     z: Names | bool = None,
+    neglog10: Names | bool = None,
     by: Names = None,
     name: str | None = None,
 ) -> Any:
@@ -52,6 +54,6 @@ def annotate(
     3607
     """
     engine, plan = engine_for(frame), plan_of(procedure)
-    request = Request.of(engine, p, by, plan.reads, z)
+    request = Request.of(engine, p, by, plan.reads, z, neglog10)
     prefix = None if name is None else checked_name(name)
     return engine.extend(annotation(engine, plan, request, prefix))

@@ -16,7 +16,8 @@ from fdr_frames._engines.keys import combine_keys
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._sources import GOEMAN, HEMERIK
-from fdr_frames._verbs.request import Names, Request, existing
+from fdr_frames._verbs.names import Names, existing
+from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
 
 

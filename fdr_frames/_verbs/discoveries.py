@@ -17,7 +17,8 @@ from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan, TailRule
 from fdr_frames._verbs.annotate import annotation
-from fdr_frames._verbs.request import Names, Request
+from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.streaming.census import StreamCensus
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
 from fdr_frames._verbs.streaming.passes import Passes
@@ -34,7 +35,7 @@ def _rejected(table: Table, columns: Columns, decisions: list[str]) -> Table:
 def _from_stream(
     source: Stream, plan: Plan, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
-    stream = Passes(source, list(dict.fromkeys(request.tested + request.keys)))
+    stream = Passes(source, request.core)
     census = StreamCensus(stream, request)
     directory, names = census.directory, request.outputs(census.column, plan, name)
     if not census.m.any():
@@ -54,7 +55,8 @@ def _from_stream(
     first, *rest = stream.fold(None, under_cuts, add)
     tail = first.stack(rest)
     grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
-    sample = make_sample(census.column, directory.pvalues(tail), grouping, census.notes)
+    p, deep = request.scale.read(tail, census.column)
+    sample = make_sample(census.column, p, grouping, census.notes, neglog10=deep)
     outputs = plan.unpacked(sample, rule.finish(sample))
     return _rejected(tail, {names[o]: values for o, values in outputs.items()}, [names["reject"]])
 
@@ -75,7 +77,14 @@ def streamed(stream: Stream, plan: Plan, request: Request, name: str | None) -> 
 
 @verb
 @documented()
-def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
+def discoveries(
+    frame: Any,
+    procedure: Procedure,
+    p: Names = None,
+    *,
+    neglog10: Names | bool = None,
+    by: Names = None,
+) -> Any:
     """Keep only the rejected rows, even of a table that is larger than memory.
 
     A polars LazyFrame or a Dask frame is read in a few passes and never held. That works for one
@@ -100,7 +109,7 @@ def discoveries(frame: Any, procedure: Procedure, p: Names = None, *, by: Names 
     """
     engine = engine_for(frame)
     plan = plan_of(procedure, must_reject="discoveries")
-    request = Request.of(engine, p, by, plan.reads)
+    request = Request.of(engine, p, by, plan.reads, neglog10=neglog10)
     step = annotation(engine, plan, request, None)
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)

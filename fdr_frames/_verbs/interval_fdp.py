@@ -13,7 +13,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._sources import XIANG
-from fdr_frames._verbs.request import Names, Request
+from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
 from fdr_frames.pi0._names import NullShare, Pi0
 

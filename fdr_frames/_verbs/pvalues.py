@@ -1,34 +1,69 @@
 """P-values from test statistics."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import Kind
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Columns, Step, Table
-from fdr_frames._verbs.request import check_outputs, checked_name, existing
+from fdr_frames._engines.base import Columns, Engine, Step, Table
+from fdr_frames._verbs.names import check_outputs, checked_name, existing, existing_list
+from fdr_frames._verbs.scales import checked_ln, checked_neglog10, from_neglog10, wald
 from fdr_frames._verbs.typed import verb
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
 
-def _convert(kind: str, column: str, x: Floats, df: Any, alternative: str) -> Floats:
+Freedom: TypeAlias = float | str
+FREEDOM = Kind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
+# Each kind of statistic: how many degrees of freedom it may be given, and whether it has two tails.
+KINDS = {
+    "z": ((0,), True),
+    "t": ((1,), True),
+    "chi2": ((1,), False),
+    "neglog10": ((0,), False),
+    "ln": ((0,), False),
+    "beta": ((0, 1), True),
+    "f": ((2,), False),
+}
+
+
+def _convert(kind: str, column: str, x: Floats, df: list[Any], alternative: str) -> Floats:
+    if kind == "neglog10":
+        return from_neglog10(checked_neglog10(column, x))
+    if kind == "ln":
+        return np.exp(checked_ln(column, x))
     from scipy import special
 
-    if kind in ("chi2", "neglog10"):
+    if kind in ("chi2", "f"):
         refuse_rows(column, x < -1e-9, x, "below 0", f"A {kind} value cannot be negative.")
-        x = np.maximum(x, 0.0)
-        return np.asarray(special.chdtrc(df, x) if kind == "chi2" else 10.0**-x)
+        upper_tail = special.chdtrc if kind == "chi2" else special.fdtrc
+        return np.asarray(upper_tail(*df, np.maximum(x, 0.0)))
     # Always a lower tail: 1 − cdf would round small p-values to 0.
     lower = x if alternative == "less" else -x if alternative == "greater" else -np.abs(x)
-    tail = special.ndtr(lower) if kind == "z" else special.stdtr(df, lower)
+    tail = special.stdtr(df[0], lower) if df else special.ndtr(lower)
     return np.asarray(2 * tail if alternative == "two-sided" else tail)
+
+
+def _checked_freedom(engine: Engine, kind: str, df: Any) -> list[Any]:
+    listed = [] if df is None else list(df) if isinstance(df, tuple | list) else [df]
+    counts = KINDS[kind][0]
+    if len(listed) not in counts:
+        wanted = ("takes no `df`", "needs `df`", "needs a pair as `df`")[counts[-1]]
+        raise FDRError(f"`{kind}` {wanted}{', as one number or column' * (counts[-1] == 1)}.")
+    ends = "(]" if KINDS[kind][1] else "()"
+    return [
+        number("df", each, 0, np.inf, ends)
+        if isinstance(each, Real)
+        else existing(engine, "df", each)
+        for each in listed
+    ]
 
 
 @verb
@@ -40,7 +75,11 @@ def pvalues(
     t: str | None = None,
     chi2: str | None = None,
     neglog10: str | None = None,
-    df: float | str | None = None,
+    ln: str | None = None,
+    beta: str | None = None,
+    se: str | None = None,
+    f: str | None = None,
+    df: Freedom | tuple[Freedom, Freedom] | None = None,
     alternative: str = "two-sided",
     name: str = "pvalue",
 ) -> Any:
@@ -56,7 +95,15 @@ def pvalues(
         A column of χ² statistics, with `df`. The upper tail is always taken.
     neglog10 : str, optional
         A column of −log10 p.
-    df : float or str, optional
+    ln : str, optional
+        A column of the natural logarithm of p.
+    beta : str, optional
+        A column of estimates, for a Wald test with `se`. With `df` it is a t-test.
+    se : str, optional
+        The column of their standard errors.
+    f : str, optional
+        A column of F statistics, with `df=(numerator, denominator)`.
+    df : float, str or pair of them, optional
         The degrees of freedom, or the column that holds them.
     alternative : str
         One of `two-sided`, `greater` and `less`.
@@ -69,29 +116,28 @@ def pvalues(
     [0.01, 0.0]
     """
     engine = engine_for(frame)
-    statistics = {"z": z, "t": t, "chi2": chi2, "neglog10": neglog10}
+    statistics = dict(zip(KINDS, (z, t, chi2, neglog10, ln, beta, f), strict=True))
     given = [kind for kind, column in statistics.items() if column is not None]
     if len(given) != 1:
-        raise FDRError("Give exactly one of `z`, `t`, `chi2` and `neglog10`.")
+        raise FDRError(f"Give exactly one of {', '.join(f'`{kind}`' for kind in KINDS)}.")
     kind, alternative = given[0], choice("alternative", alternative, ALTERNATIVES)
-    if (df is None) == (kind in ("t", "chi2")):
-        raise FDRError(f"`{kind}` {'needs' if df is None else 'takes no'} `df`.")
-    if (kind, alternative) in (("chi2", "less"), ("neglog10", "less"), ("neglog10", "greater")):
+    if (se is None) == (kind == "beta"):
+        raise FDRError("`beta` and `se` go together.")
+    freedom = _checked_freedom(engine, kind, df)
+    one_tail = ("two-sided", "greater") if freedom else ("two-sided",)
+    if not KINDS[kind][1] and alternative not in one_tail:
         raise FDRError(f"`alternative={alternative!r}` does not apply to `{kind}`.")
     column = existing(engine, kind, statistics[kind])
-    reads = [column]
-    if isinstance(df, Real):
-        number("df", df, 0, np.inf, "(]" if kind == "t" else "()")
-    elif df is not None and df != column:
-        reads.append(existing(engine, "df", df))
+    named = [each for each in freedom if not isinstance(each, float)]
+    reads = list(dict.fromkeys([column, *existing_list(engine, "se", se), *named]))
     check_outputs(engine, [checked_name(name)], reads)
 
     def compute(table: Table) -> Columns:
-        freedom: Any = df
-        if isinstance(df, str):
-            freedom = table.numbers(df)
-            tested = ~np.isnan(table.numbers(column))
-            refuse_rows(df, tested & (freedom <= 0), freedom, "that cannot be degrees of freedom")
-        return {name: _convert(kind, column, table.numbers(column), freedom, alternative)}
+        x = table.numbers(column) if se is None else wald(table, column, se)
+        values = [
+            each if isinstance(each, float) else FREEDOM.checked(each, table.numbers(each), x == x)
+            for each in freedom
+        ]
+        return {name: _convert(kind, column, x, values, alternative)}
 
     return engine.extend(Step(reads, [], compute, scope="rows"))

@@ -1,108 +1,25 @@
-"""Resolving and checking the column names of a call."""
+"""The columns that a call works on."""
 
-import difflib
-import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from fdr_frames._core.checking.columns import Read
 from fdr_frames._core.checking.inputs import make_sample
-from fdr_frames._core.checking.pitfalls import LABEL_COLUMNS, check_context, refuse_a_minimum
+from fdr_frames._core.checking.pitfalls import LABEL_COLUMNS, check_context
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import GLIMPSE, Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Floats, Ints
 from fdr_frames._engines.base import Engine, Report, Table
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._verbs.guessing import find_p
+from fdr_frames._verbs.names import Names, existing, existing_list, is_list
+from fdr_frames._verbs.scales import Scale, Scaled
 
-Names: TypeAlias = str | Sequence[str] | None
-
-P_NAMES = ("p", "pval", "pvals", "pvalue", "pvalues", "pvalnominal", "punc", "rawp", "pwald")
 TESTED = "p_column"  # Tells the columns apart in a per-family table, when `p` is a list.
-LISTED = 30
-
-
-def is_p_name(name: Any) -> bool:
-    if isinstance(name, tuple):  # Of pandas' MultiIndex columns.
-        return any(map(is_p_name, name))
-    return re.sub(r"[\W_]", "", str(name).lower()) in P_NAMES
-
-
-def _listing(names: Sequence[Any]) -> str:
-    more = f", and {len(names) - LISTED} more" if len(names) > LISTED else ""
-    return ", ".join(map(repr, names[:LISTED])) + more or "none"
-
-
-def find_p(columns: Sequence[Any]) -> Any:
-    found = [name for name in columns if is_p_name(name)]
-    if len(found) > 1:
-        raise FDRError(f"Several columns look like p-values: {_listing(found)}. Name one as `p`.")
-    if not found:
-        raise FDRError(
-            f"No column has a usual name for p-values ({', '.join(P_NAMES)}). Name one as `p`. "
-            f"The columns are {_listing(columns)}."
-        )
-    refuse_a_minimum(found[0], columns)
-    return found[0]
-
-
-def existing(engine: Engine, parameter: str, name: Any) -> Any:
-    readable = engine.readable
-    if not isinstance(name, str | int | tuple) or isinstance(name, bool):
-        raise FDRError(f"`{parameter}` must name a column, but its type is {type(name).__name__}.")
-    if readable.count(name) == 1:
-        return name
-    if name in readable:
-        raise FDRError(f"`{parameter}` names {name!r}, and several columns have that name.")
-    if engine.is_series:
-        raise FDRError(
-            f"`{parameter}` names the column {name!r}, but a Series or an expression has no other "
-            "columns. Call this on the frame, or group an expression with `.over(...)`."
-        )
-    close = difflib.get_close_matches(str(name), map(str, readable), 1)
-    guess = f" Did you mean {close[0]!r}?" if close else ""
-    raise FDRError(
-        f"`{parameter}` names {name!r}, which is not a column.{guess} "
-        f"The columns are {_listing(readable)}."
-    )
-
-
-def _is_list(engine: Engine, names: Any) -> bool:
-    if isinstance(names, tuple):
-        return names not in engine.readable
-    # An array or a pandas Index lists names, but a Series is a column's values.
-    return isinstance(names, list) or (
-        getattr(names, "ndim", 0) == 1 and not hasattr(names, "iloc")
-    )
-
-
-def existing_list(engine: Engine, parameter: str, names: Any) -> list[str]:
-    listed = [] if names is None else list(names) if _is_list(engine, names) else [names]
-    found = [existing(engine, parameter, name) for name in listed]
-    if len(set(found)) < len(found):
-        raise FDRError(f"`{parameter}` names a column twice: {_listing(found)}.")
-    return found
-
-
-def checked_name(name: Any) -> str:
-    if not (isinstance(name, str) and name):
-        raise FDRError(f"`name` must be a string that is not empty, not {name!r}.")
-    return name
-
-
-def check_outputs(engine: Engine, outputs: Iterable[str], reads: Sequence[str]) -> None:
-    read = set(reads)
-    for output, count in Counter(outputs).items():
-        if count > 1:
-            raise FDRError(f"Two results would be called {output!r}. Rename a tested column.")
-        if output in read and not engine.is_series:
-            raise FDRError(
-                f"The result would replace {output!r}, which this call reads. Give another `name`."
-            )
 
 
 @dataclass(frozen=True)
@@ -113,42 +30,58 @@ class Request:
     keys: list[str]
     others: tuple[Read, ...]
     listed: bool  # Then each output carries its column's name.
-    is_z: bool = False
-    labels: Sequence[str] = ()  # Columns that tell whether the rows are tests.
-    is_column: bool = True
+    scale: Scale
+    labels: Sequence[str]  # Columns that tell whether the rows are tests.
+    is_p_column: bool
 
     @classmethod
     def of(
         cls,
         engine: Engine,
-        p: Names,
+        p: Names | Scaled,
         by: Names,
         others: Iterable[Read] = (),
         z: Names | bool = None,
+        neglog10: Names | bool = None,
     ) -> "Request":
-        is_z = z is not None and z is not False
-        if is_z and p is not None:
-            raise FDRError("Give `p` or `z`, not both.")
-        given: Any = z if is_z else p
+        offered = {"p": p, "z": z, "neglog10": neglog10}
+        chosen = [
+            name for name, value in offered.items() if value is not None and value is not False
+        ]
+        if len(chosen) > 1:
+            raise FDRError(f"Give `{chosen[0]}` or `{chosen[1]}`, not both.")
+        parameter = chosen[0] if chosen else "p"
+        given: Any = offered[parameter]
+        given, scale = given if isinstance(given, Scaled) else (given, Scale(parameter))
+        if scale.name != "p":
+            parameter = scale.name if scale.name != "normal" else "beta" if scale.se else "z"
         if engine.is_series and (given is None or given is True):
             given = engine.columns[0]
         elif given is None:
             given = find_p(engine.columns)
-        tested = existing_list(engine, "z" if is_z else "p", given)
-        if not tested:
+        if not (tested := existing_list(engine, parameter, given)):
             raise FDRError("The list of columns to test is empty.")
-        others = tuple(dict.fromkeys(others))
+        others = (*dict.fromkeys(others),)
         for read in others:
             existing(engine, read.parameter, read.column)
+        existing_list(engine, "se", scale.se)
         keys, columns = existing_list(engine, "by", by), engine.columns
         labels = [name for name in LABEL_COLUMNS if columns.count(name) == 1 and name not in keys]
-        listed = _is_list(engine, given)
-        return cls(tested, keys, others, listed, is_z, labels, not engine.is_series)
+        is_p_column = scale.name == "p" and not engine.is_series
+        return cls(tested, keys, others, is_list(engine, given), scale, labels, is_p_column)
+
+    @property
+    def is_z(self) -> bool:
+        return self.scale.name == "z"
+
+    @property
+    def core(self) -> list[str]:
+        """The columns that make the p-values and the families."""
+        return list(dict.fromkeys([*self.tested, *filter(None, [self.scale.se]), *self.keys]))
 
     @property
     def reads(self) -> list[str]:
-        others = (read.column for read in self.others)
-        return list(dict.fromkeys([*self.tested, *self.keys, *others, *self.labels]))
+        return list(dict.fromkeys([*self.core, *(r.column for r in self.others), *self.labels]))
 
     def output(self, column: Any, name: str) -> Any:
         if self.listed and isinstance(column, tuple):
@@ -158,17 +91,22 @@ class Request:
 
     def outputs(self, column: str, plan: Plan, name: str | None) -> dict[str, str]:
         """The new column's name for each of the procedure's outputs on a tested column."""
-        return {o: self.output(column, plan.column_name(o, name)) for o in plan.outputs}
+        return {
+            o: self.output(column, plan.column_name(o, name))
+            for o in plan.outputs_for(self.scale.is_deep)
+        }
 
     def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""
         grouping = grouping or table.grouping(self.keys)
         with table.notes(self.keys, grouping) as notes:
             for column in self.tested:
-                values = table.numbers(column)
-                sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z)
+                values, deep = self.scale.read(table, column)
+                sample = make_sample(
+                    column, values, grouping, notes, table, self.others, self.is_z, deep
+                )
                 if not self.is_z:
-                    check_context(sample, self.seen_labels(table, values), self.is_column)
+                    check_context(sample, self.seen_labels(table, values), self.is_p_column)
                 yield sample
 
     def seen_labels(self, table: Table, p: Floats) -> dict[str, set[str]]:

@@ -16,7 +16,8 @@ from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import XIANG
-from fdr_frames._verbs.request import Names, Request, surveys
+from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.request import Request, surveys
 from fdr_frames._verbs.typed import verb
 
 
@@ -61,7 +62,13 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
 
 @verb
 @documented(XIANG)
-def summary(frame: Any, *procedures: Procedure, p: Names = None, by: Names = None) -> Any:
+def summary(
+    frame: Any,
+    *procedures: Procedure,
+    p: Names = None,
+    neglog10: Names | bool = None,
+    by: Names = None,
+) -> Any:
     """Compare procedures, with a row for each family and procedure.
 
     Returns
@@ -85,7 +92,9 @@ def summary(frame: Any, *procedures: Procedure, p: Names = None, by: Names = Non
     if not procedures:
         raise FDRError("`summary` needs at least one procedure, such as fdr.BH(0.05).")
     plans = [plan_of(procedure, must_reject="summary") for procedure in procedures]
-    request = Request.of(engine, p, by, (read for plan in plans for read in plan.reads))
+    request = Request.of(
+        engine, p, by, (read for plan in plans for read in plan.reads), neglog10=neglog10
+    )
     for plan in plans:
         plan.check_input(is_z=False, grouped=bool(request.keys))
 

@@ -18,8 +18,8 @@ from fdr_frames._verbs.bound import bound
 from fdr_frames._verbs.conformal import conformal
 from fdr_frames._verbs.discoveries import discoveries
 from fdr_frames._verbs.interval_fdp import interval_fdp
-from fdr_frames._verbs.pvalues import pvalues
-from fdr_frames._verbs.request import Names
+from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.pvalues import Freedom, pvalues
 from fdr_frames._verbs.summary import summary
 from fdr_frames._verbs.transforms import jitter, selected, sellke
 from fdr_frames.pi0._names import Pi0
@@ -41,6 +41,7 @@ class Accessor:
         *,
         alpha: float = 0.2,
         pi0: Pi0 = 1.0,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -51,7 +52,7 @@ class Accessor:
         >>> de.fdr.sl(alpha=0.2, by="contrast")["sl_reject"].sum()
         3684
         """
-        return self.annotate(SL(alpha, pi0), p, by=by, name=name)
+        return self.annotate(SL(alpha, pi0), p, neglog10=neglog10, by=by, name=name)
 
     @documented(like=BH, prefix="bh")
     def bh(
@@ -62,6 +63,7 @@ class Accessor:
         pi0: Pi0 = 1.0,
         n_tests: int | str | None = None,
         weights: str | None = None,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -72,7 +74,9 @@ class Accessor:
         >>> de.fdr.bh(alpha=0.05, by="contrast")["bh_reject"].sum()
         3607
         """
-        return self.annotate(BH(alpha, pi0, n_tests, weights), p, by=by, name=name)
+        return self.annotate(
+            BH(alpha, pi0, n_tests, weights), p, neglog10=neglog10, by=by, name=name
+        )
 
     @documented(STOREY_TIBSHIRANI, like=BH, prefix="qvalue")
     def qvalue(
@@ -81,6 +85,7 @@ class Accessor:
         *,
         alpha: float = 0.05,
         pi0: Pi0 = "smoother",
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -97,7 +102,9 @@ class Accessor:
         >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.qvalue()["qvalue_reject"].sum()
         192
         """
-        return self.annotate(BH(alpha, pi0), p, by=by, name="qvalue" if name is None else name)
+        return self.annotate(
+            BH(alpha, pi0), p, neglog10=neglog10, by=by, name="qvalue" if name is None else name
+        )
 
     @documented(like=MFDP, prefix="mfdp")
     def mfdp(
@@ -108,6 +115,7 @@ class Accessor:
         thresholds: tuple[float, float] = (0, 0.1),
         c: float | None = None,
         improve: bool = False,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -118,7 +126,9 @@ class Accessor:
         >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.mfdp(gamma=0.05)["mfdp_reject"].sum()
         113
         """
-        return self.annotate(MFDP(gamma, thresholds, c, improve), p, by=by, name=name)
+        return self.annotate(
+            MFDP(gamma, thresholds, c, improve), p, neglog10=neglog10, by=by, name=name
+        )
 
     @documented(like=Adjust, prefix="holm")
     def adjust(
@@ -128,6 +138,7 @@ class Accessor:
         method: str = "holm",
         alpha: float = 0.05,
         n_tests: int | str | None = None,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -138,7 +149,7 @@ class Accessor:
         >>> de.fdr.adjust(method="hommel", by="contrast").columns[-2:]
         ['hommel_reject', 'hommel_padj']
         """
-        return self.annotate(Adjust(method, alpha, n_tests), p, by=by, name=name)
+        return self.annotate(Adjust(method, alpha, n_tests), p, neglog10=neglog10, by=by, name=name)
 
     @documented(like=LocalFDR, prefix="lfdr")
     def lfdr(
@@ -152,6 +163,7 @@ class Accessor:
         basis: str = "polynomial",
         df: int = 7,
         guard: bool = True,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
@@ -163,12 +175,23 @@ class Accessor:
         ['lfdr', 'lfdr_pi0']
         """
         return self.annotate(
-            LocalFDR(density, pi0, null, basis, df, guard), p, z=z, by=by, name=name
+            LocalFDR(density, pi0, null, basis, df, guard),
+            p,
+            z=z,
+            neglog10=neglog10,
+            by=by,
+            name=name,
         )
 
     @documented(like=Hierarchical, prefix="hierarchical")
     def hierarchical(
-        self, p: Names = None, *, alpha: float = 0.05, by: Names = None, name: str | None = None
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.05,
+        neglog10: Names | bool = None,
+        by: Names = None,
+        name: str | None = None,
     ) -> Any:
         """Find the families that have any signal, then the tests within them.
 
@@ -176,7 +199,7 @@ class Accessor:
         --------
         >>> probes = de.fdr.hierarchical(by="probe").filter("hierarchical_family_reject")
         """
-        return self.annotate(Hierarchical(alpha), p, by=by, name=name)
+        return self.annotate(Hierarchical(alpha), p, neglog10=neglog10, by=by, name=name)
 
     @documented(like=annotate)
     def annotate(
@@ -185,16 +208,23 @@ class Accessor:
         p: Names = None,
         *,
         z: Names | bool = None,
+        neglog10: Names | bool = None,
         by: Names = None,
         name: str | None = None,
     ) -> Any:
         """Add a procedure's columns to this table."""
-        return annotate(self._frame, procedure, p, z=z, by=by, name=name)
+        return annotate(self._frame, procedure, p, z=z, neglog10=neglog10, by=by, name=name)
 
     @documented(like=summary)
-    def summary(self, *procedures: Procedure, p: Names = None, by: Names = None) -> Any:
+    def summary(
+        self,
+        *procedures: Procedure,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Names = None,
+    ) -> Any:
         """Compare procedures, with a row for each family and procedure."""
-        return summary(self._frame, *procedures, p=p, by=by)
+        return summary(self._frame, *procedures, p=p, neglog10=neglog10, by=by)
 
     @documented(like=bound)
     def bound(self, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
@@ -209,9 +239,16 @@ class Accessor:
         return interval_fdp(self._frame, edges, p, pi0=pi0, by=by)
 
     @documented(like=discoveries)
-    def discoveries(self, procedure: Procedure, p: Names = None, *, by: Names = None) -> Any:
+    def discoveries(
+        self,
+        procedure: Procedure,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Names = None,
+    ) -> Any:
         """Keep only the rejected rows, even of a table that is larger than memory."""
-        return discoveries(self._frame, procedure, p, by=by)
+        return discoveries(self._frame, procedure, p, neglog10=neglog10, by=by)
 
     @documented(like=pvalues)
     def pvalues(
@@ -221,7 +258,11 @@ class Accessor:
         t: str | None = None,
         chi2: str | None = None,
         neglog10: str | None = None,
-        df: float | str | None = None,
+        ln: str | None = None,
+        beta: str | None = None,
+        se: str | None = None,
+        f: str | None = None,
+        df: Freedom | tuple[Freedom, Freedom] | None = None,
         alternative: str = "two-sided",
         name: str = "pvalue",
     ) -> Any:
@@ -232,6 +273,10 @@ class Accessor:
             t=t,
             chi2=chi2,
             neglog10=neglog10,
+            ln=ln,
+            beta=beta,
+            se=se,
+            f=f,
             df=df,
             alternative=alternative,
             name=name,

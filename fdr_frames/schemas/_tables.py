@@ -14,7 +14,7 @@ from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
-from fdr_frames._verbs.request import Names
+from fdr_frames._verbs.names import Names
 from fdr_frames.schemas._backends import backend_of, schema_class
 from fdr_frames.schemas._checks import not_filtered, row_check
 

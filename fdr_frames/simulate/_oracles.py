@@ -13,7 +13,7 @@ from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._sources import XIANG
-from fdr_frames._verbs.request import existing
+from fdr_frames._verbs.names import existing
 from fdr_frames.simulate._scenario import Group, Scenario, checked_scenario
 
 

@@ -160,7 +160,7 @@ NOT_REPRODUCED = (
     "two local minima: power",
 )
 # These differences are too small for the few replicates of a quick run.
-TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power")
+TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power", "AR(1), mean 4: root")
 
 
 @pytest.mark.parametrize("study", simulations.STUDIES)

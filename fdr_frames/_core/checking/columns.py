@@ -31,6 +31,9 @@ WEIGHT = Kind(
 SIZE = Kind(
     "that cannot be a count of 1 or more", lambda x: (x >= 1) & (x == np.floor(x)) & (x < np.inf)
 )
+STANDARD_ERROR = Kind(
+    "that cannot be a standard error", lambda x: ~(x <= 0), "A standard error is above 0."
+)
 
 
 class Read(NamedTuple):

@@ -23,13 +23,16 @@ def make_sample(
     cells: Cells | None = None,
     reads: Iterable[Read] = (),
     is_z: bool = False,
+    neglog10: Floats | None = None,
 ) -> Sample:
     if is_z:
         key = 0.5 + np.arctan(values) / np.pi  # The sort works on [0, 1].
+    elif neglog10 is not None:
+        key = values
     else:
         key = values = checked_pvalues(column, values)
     others = {} if cells is None else read_all(cells, reads, values)
-    return Sample(column, values, sort_families(key, grouping), notes, others, is_z)
+    return Sample(column, values, sort_families(key, grouping), notes, others, is_z, neglog10)
 
 
 class _Keywords:

@@ -11,7 +11,21 @@ from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.errors import BadCells, BadValuesError, FDRError
 from fdr_frames._core.types import Bools, Floats, read_only
 
-MISSING_TEXT = ("", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "na", "n/a", "NULL", "null")
+MISSING_TEXT = (
+    "",
+    ".",
+    "NA",
+    "N/A",
+    "#N/A",
+    "#NA",
+    "<NA>",
+    "NaN",
+    "nan",
+    "na",
+    "n/a",
+    "NULL",
+    "null",
+)
 ALMOST_ONE = 1 + 5e-7  # Sums come out as 1.0000000000000002, or in float32 as 1.0000001.
 ALMOST_ZERO = -1e-14  # From 1 − cdf. Read as 0, anything larger would invent a top hit.
 
@@ -88,11 +102,11 @@ def _likely_cause(values: Floats, bad: Bools) -> str:
     if not np.isfinite(wrong).any():
         return "An infinite value often comes from −log10 p or from a failed test."
     if (wrong > 0).all():
-        cause = "They may be −log10 p-values: convert them with `pvalues(neglog10=...)`."
+        cause = "They may be −log10 p-values: give the column as `neglog10`."
         return f"{cause} Or percentages: divide by 100." if wrong.max() <= 100 else cause
     return (
-        "They may be log p-values, a code for missing, or test statistics, which "
-        "`pvalues(z=...)` converts."
+        "They may be a code for missing, logarithms, for `pvalues(ln=...)`, or test statistics, "
+        "for `pvalues(z=...)`."
     )
 
 

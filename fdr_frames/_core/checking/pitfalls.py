@@ -60,23 +60,23 @@ _GENETIC = re.compile(r"ADD|DOM|REC|HOM|HET|GENO|TREND|ALLELIC|USER_|GENE_P|FULL
 LABEL_COLUMNS = ("TEST", "status")
 
 
-def _words(name: Any) -> str:
+def words(name: Any) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", str(name).lower()))
 
 
 def says_logarithm(name: Any) -> bool:
-    return str(name).lower().startswith(("-log", "−log")) or bool(_LOGARITHM.search(_words(name)))
+    return str(name).lower().startswith(("-log", "−log")) or bool(_LOGARITHM.search(words(name)))
 
 
 def says_adjusted(name: Any) -> bool:
-    words = _words(name)
-    return bool(_ADJUSTED.search(words)) and not re.search(r"\b(un|non|not|no|raw)\b", words)
+    spelled = words(name)
+    return bool(_ADJUSTED.search(spelled)) and not re.search(r"\b(un|non|not|no|raw)\b", spelled)
 
 
 def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
     """For a column that was found by its name alone."""
     better = [name for name in ("pval_beta", "pval_perm") if name in columns]
-    if _words(column) == "pval nominal" and better:
+    if words(column) == "pval nominal" and better:
         raise FDRError(
             f"Beside {better[0]!r}, {column!r} is the smallest p-value among a gene's variants, "
             f'and correcting it gives far too many genes. Give `p="{better[0]}"`, which allows '
@@ -84,12 +84,12 @@ def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
         )
 
 
-def check_context(census: Census, labels: Mapping[str, set[str]], is_column: bool) -> None:
+def check_context(census: Census, labels: Mapping[str, set[str]], is_p_column: bool) -> None:
     """`labels` holds what was seen in the LABEL_COLUMNS on tested rows."""
     if says_adjusted(census.column):
         census.flag_column(ADJUSTED)
     # A Series keeps its name through 10 ** -x, so only a column's name says what it holds.
-    elif is_column and says_logarithm(census.column):
+    elif is_p_column and says_logarithm(census.column):
         census.flag_column(LOGARITHM)
     if {bool(_GENETIC.match(label)) for label in labels.get("TEST", ())} == {True, False}:
         census.flag_column(COVARIATE_ROWS)
@@ -122,7 +122,11 @@ def check_values(census: Census, lists_top_hits: bool = False, across: bool = Fa
         census.flag_column(ONE_ROW_EACH)
     if tests >= FILTERED_FROM and census.has_zeros() and (size := _permutations(census, glimpse)):
         census.flag_column(ZEROS_ON_A_GRID.format(size, size + 1))
-    if tests >= 6 and f"{glimpse.max(initial=0):e}".startswith("1.000000"):
+    if (
+        tests >= 6
+        and not census.is_converted
+        and f"{glimpse.max(initial=0):e}".startswith("1.000000")
+    ):
         exponents = np.log10(np.unique(glimpse[glimpse > 1e-300]))
         if len(exponents) >= 4 and (np.abs(exponents - np.rint(exponents)) < 1e-6).all():
             census.flag_column(POWERS_OF_TEN)

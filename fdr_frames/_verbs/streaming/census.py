@@ -19,11 +19,12 @@ class StreamCensus(Census):
         self._stream, self._others = stream, [read.column for read in request.others]
         self._tally = first_pass(stream, request)
         self.column = request.tested[0]
-        self.directory = Directory(self.column, request.keys, self._tally.keys)
+        self.directory = Directory(request, self._tally.keys)
+        self.is_converted = request.scale.is_deep
         self.m = self._tally.above[0].astype(np.float64)
         each_alone = Grouping.of(np.arange(len(self.m)), len(self.m))
         self.notes = self._tally.keys.notes(request.keys, each_alone)
-        check_context(self, self._tally.clues.labels, request.is_column)
+        check_context(self, self._tally.clues.labels, request.is_p_column)
 
     def glimpse(self) -> Floats:
         return self._tally.clues.glimpse

@@ -23,16 +23,19 @@ COUNTED_ABOVE = (-1.0, 0.5, float(just_below(1.0)))
 class Directory:
     """The families' keys, a row each. It is small, and travels to every batch."""
 
-    column: str
-    names: list[str]
+    request: Request
     keys: Table
 
     @property
+    def names(self) -> list[str]:
+        return self.request.keys
+
+    @property
     def reads(self) -> list[str]:
-        return list(dict.fromkeys([self.column, *self.names]))
+        return self.request.core
 
     def pvalues(self, batch: Table) -> Floats:
-        return np.clip(batch.numbers(self.column), 0.0, 1.0)
+        return np.clip(self.request.scale.read(batch, self.request.tested[0])[0], 0.0, 1.0)
 
     def locate(self, batch: Table, wanted: Bools) -> Ints:
         """The family of each wanted row."""
@@ -93,7 +96,7 @@ def _tally(request: Request, batch: Table) -> Tally:
     above = np.zeros((len(COUNTED_ABOVE), len(order)), np.int64)
     lowest, highest = np.zeros((2, len(request.others), len(order)))
     try:
-        p = checked_pvalues(request.tested[0], batch.numbers(request.tested[0]))
+        p = checked_pvalues(request.tested[0], request.scale.read(batch, request.tested[0])[0])
         for line, threshold in enumerate(COUNTED_ABOVE):
             if request.keys:
                 above[line] = np.bincount(codes[p > threshold], minlength=grouping.count)[order]

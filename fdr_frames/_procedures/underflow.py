@@ -1,0 +1,61 @@
+"""Adjusted p-values, as −log10, where the p-values are too small for a float.
+
+Down there every correction is a matter of proportions, and a p-value 10⁵⁰ times smaller or larger
+than another matters to it by its rank alone. So the rows are cut into windows of 200 decades,
+each window is scaled up into the floats, and the correction's own kernel runs on it. Two sets of
+windows, half a window apart, put every row in the middle of one.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Floats, Ints
+
+WINDOW, MARGIN = 200, 50
+
+
+class DeepRule(NamedTuple):
+    # From offsets, sorted p-values, and for each window its family and the number of p-values
+    # before it, to the adjusted values.
+    adjust: Callable[[Ints, Floats, Ints, Floats], Floats]
+    weights: Callable[[], Floats] | None = None  # Of each row, with a mean of 1 in its family.
+
+
+def _in_windows(x: Floats, families: Ints, rule: DeepRule, shift: float) -> Floats:
+    base = np.floor((x + shift) / WINDOW) * WINDOW - shift
+    starts = np.flatnonzero((np.diff(base, prepend=0) != 0) | (np.diff(families, prepend=-1) != 0))
+    owners = families[starts].astype(np.int64)
+    before = (starts - np.searchsorted(families, owners)).astype(np.float64)
+    padj = rule.adjust(np.append(starts, len(x)), 10.0 ** (base - x - MARGIN), owners, before)
+    return np.asarray(base - MARGIN - np.log10(padj))
+
+
+def neglog10_padj(padj: Floats, x: Floats, grouping: Grouping, rule: DeepRule) -> Floats:
+    """`padj` and `x`, which is −log10 p, are in row order."""
+    out = np.empty(len(padj))
+
+    def logarithm(span: slice) -> None:
+        with np.errstate(divide="ignore"):
+            np.abs(np.log10(padj[span], out=out[span]), out=out[span])
+
+    over_rows(logarithm, len(out))
+    if rule.weights is not None:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            x = x + np.log10(rule.weights())
+    rows = np.flatnonzero(x > WINDOW)
+    if not len(rows):
+        return out
+    families = grouping.codes[rows].astype(np.int64) if grouping.keyed else 0 * rows
+    order = np.lexsort((-x[rows], families))
+    rows, families = rows[order], families[order]
+    deep = np.minimum(x[rows], 1e15)  # Beyond that, no correction shows in a float.
+    central = np.abs(deep % WINDOW - WINDOW / 2) < MARGIN
+    exact = np.where(central, *(_in_windows(deep, families, rule, s) for s in (0, WINDOW / 2)))
+    wanted = (deep > WINDOW + MARGIN) & (deep < 1e15)
+    out[rows[wanted]] = exact[wanted]
+    out[rows[deep == 1e15]] = x[rows[deep == 1e15]]
+    return out

@@ -1,0 +1,79 @@
+"""P-values that come as something else: a logarithm, or a statistic."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fdr_frames._core.checking.columns import STANDARD_ERROR, Cells
+from fdr_frames._core.checking.numbers import refuse_rows
+from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.types import Floats
+
+LN10 = math.log(10)
+ROUNDING = 1e-6
+
+
+def wald(cells: Cells, beta: str, se: str) -> Floats:
+    """The estimate over its standard error."""
+    estimates = cells.numbers(beta)
+    errors = STANDARD_ERROR.checked(se, cells.numbers(se), ~np.isnan(estimates))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return estimates / errors
+
+
+def checked_neglog10(column: str, x: Floats) -> Floats:
+    if not (x < 0).any():
+        return x
+    hint = "A −log10 p cannot be negative. For the natural logarithm, use `pvalues(ln=...)`."
+    refuse_rows(column, x < -ROUNDING, x, "below 0", hint)
+    return np.maximum(x, 0.0)
+
+
+def checked_ln(column: str, x: Floats) -> Floats:
+    hint = "The logarithm of a p-value cannot be positive. For −log10 p, use `neglog10`."
+    refuse_rows(column, x > ROUNDING, x, "above 0", hint)
+    return np.minimum(x, 0.0)
+
+
+def from_neglog10(x: Floats) -> Floats:
+    p = np.empty(len(x))
+    over_rows(lambda s: np.power(10.0, np.negative(x[s], out=p[s]), out=p[s]), len(x))
+    return p
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What a tested column holds. "z" stays z, for a local fdr; "normal" is z to be made p."""
+
+    name: str = "p"
+    se: str | None = None  # The column that divides a "normal" one.
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether it can hold a p-value that is too small for a float."""
+        return self.name not in ("p", "z")
+
+    def read(self, cells: Cells, column: str) -> tuple[Floats, Floats | None]:
+        """The p-values (or z), and −log10 p if this scale `is_deep`."""
+        x = cells.numbers(column) if self.se is None else wald(cells, column, self.se)
+        if self.name == "neglog10":
+            x = checked_neglog10(column, x)
+            return from_neglog10(x), x
+        if self.name == "ln":
+            x = checked_ln(column, x)
+            return np.exp(x), x / -LN10
+        if self.name == "normal":
+            from scipy.special import log_ndtr, ndtr
+
+            return 2 * ndtr(-np.abs(x)), (log_ndtr(-np.abs(x)) + math.log(2)) / -LN10
+        return x, None
+
+
+class Scaled(NamedTuple):
+    """In place of `p`: columns on a scale that the verbs have no keyword for."""
+
+    columns: str | Sequence[str]
+    scale: Scale
