@@ -6,15 +6,9 @@ import logging
 import os
 import signal
 import sys
-import warnings
-from typing import Any
 
 from fdr_frames._cli.commands import app
 from fdr_frames._core.errors import FDRError
-
-
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
 
 
 def _drop_standard_output() -> None:
@@ -26,7 +20,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    warnings.showwarning = _show_warning
     log = logging.getLogger("fdr_frames")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

@@ -11,12 +11,12 @@ from typer import Option
 import fdr_frames as fdr
 from fdr_frames._cli import options as o
 from fdr_frames._cli.jobs import Job
+from fdr_frames._cli.language import speaking_flags
 from fdr_frames._cli.report import aligned
 from fdr_frames._cli.values import PARSERS, parse_pi0, parse_procedure
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import sections
-from fdr_frames._files.cells import TextTable
 from fdr_frames._files.writing import check_writable, replacing
 from fdr_frames._procedures.lookup import COMMANDS, Preset, named, plan_of
 from fdr_frames.accessors._methods import Accessor
@@ -62,7 +62,8 @@ def command(name: str, example: str, own: Sequence[Parameter] = ()) -> Callable[
         ]
 
         def run(**values: Any) -> None:
-            function(Job(**{p.name: values.pop(p.name) for p in shared}), **values)
+            with speaking_flags({*values}):
+                function(Job(**{p.name: values.pop(p.name) for p in shared}), **values)
 
         options = [p.replace(kind=Parameter.KEYWORD_ONLY) for p in (shared[0], *taken, *shared[1:])]
         vars(run)["__signature__"] = Signature(options)
@@ -113,7 +114,7 @@ def plot(
     """Draw a diagnostic plot. --procedure is for envelope and rejections."""
     from fdr_frames._plots import Plots
 
-    kind = choice("--kind", kind, PLOTS)
+    kind = choice("kind", kind, PLOTS)
     picture = choice("the ending of -o", job.format or os.path.splitext(output)[1][1:], PICTURES)
     check_writable(output)
     procedures = [parse_procedure(text) for text in procedure or []]
@@ -132,10 +133,12 @@ def plot(
             "--procedure goes once with envelope, or any number of times with rejections."
         )
     os.environ["MPLBACKEND"] = "Agg"
-    loaded = job.load()
-    draw = getattr(Plots(TextTable(loaded.frame)), kind.replace("-", "_"))
-    with loaded.naming_lines():
-        figure = draw(*procedures, **keywords, **job.columns(loaded.frame.columns))
+    method = kind.replace("-", "_")
+    figure = job.apply(
+        job.open(),
+        [plan_of(each) for each in procedures],
+        lambda table, **given: getattr(Plots(table), method)(*procedures, **keywords, **given),
+    )
     with replacing(output) as image:
         figure.savefig(image, format=picture, dpi=150)
 

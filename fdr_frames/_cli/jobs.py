@@ -1,8 +1,9 @@
 """What a command does: read, compute, write, report."""
 
 import os
+import shlex
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,14 +14,15 @@ import polars as pl
 from fdr_frames._cli import options as o
 from fdr_frames._cli.report import show_families, working
 from fdr_frames._core.checking.parameters import choice
-from fdr_frames._core.errors import BadValuesError, FDRError
+from fdr_frames._core.compiling.compiler import load_numba
+from fdr_frames._core.errors import FDRError
 from fdr_frames._files import writing
 from fdr_frames._files.cells import TextTable
 from fdr_frames._files.delimited import DelimitedFile
-from fdr_frames._files.loading import Loaded, Text, load, open_text, scan_binary
+from fdr_frames._files.layout import Wishes
+from fdr_frames._files.loading import naming_lines
 from fdr_frames._files.many import ManyFiles, expand
 from fdr_frames._files.passthrough import Passthrough
-from fdr_frames._files.source import Source
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
@@ -28,7 +30,14 @@ from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.discoveries import streamed
 from fdr_frames._verbs.names import checked_name
 from fdr_frames._verbs.request import Request
+from fdr_frames._verbs.scales import Scale, Scaled
 from fdr_frames._verbs.summary import summary
+
+VCF = (
+    "{0} is a VCF, whose statistics are packed into its last columns. Make a table of it first, "
+    "for example: bcftools query -f '%CHROM\\t%POS\\t%ID[\\t%LP]\\n' {0} | "
+    "fdr-frames bh - --no-header --neglog10 4"
+)
 
 
 @dataclass(frozen=True)
@@ -37,52 +46,77 @@ class Job:
 
     paths: o.Files
     p: o.P = None
+    neglog10: o.Neglog10 = None
+    ln: o.Ln = None
     z: o.Z = None
+    beta: o.Beta = None
+    se: o.Se = None
     by: o.By = None
+    header: o.Header = None
     sheet: o.Sheet = None
     output: o.Output = None
     format: o.Format = None
 
-    def __post_init__(self) -> None:
-        if self.p and self.z:
-            raise FDRError("Give --p or --z, not both.")
+    def _tested(self) -> tuple[str, list[str]]:
+        """The flag that names the tested columns, and those."""
+        flags = {"p": self.p, "neglog10": self.neglog10, "ln": self.ln, "z": self.z}
+        given = {k: v for k, v in (flags | {"beta": self.beta and [self.beta]}).items() if v}
+        if len(given) > 1:
+            raise FDRError("Give `{}` or `{}`, not both.".format(*given))
+        if bool(self.beta) != bool(self.se):
+            raise FDRError("`beta` and `se` go together.")
+        flag, names = next(iter(given.items()), ("p", []))
+        return flag, list(names)
 
-    @property
-    def _wanted(self) -> list[str]:
-        return [name.removeprefix("#") for name in self.p or self.z or []]
+    def open(self, streamed: bool = False) -> ManyFiles:
+        paths, wanted = expand(self.paths), [name.removeprefix("#") for name in self._tested()[1]]
+        wishes = Wishes(wanted, self.sheet, self.header)
+        by_file = "file" in ",".join(self.by or []).split(",")
+        return ManyFiles(paths, wishes, stacked=len(paths) > 1 and not streamed, by_file=by_file)
 
-    def columns(self, present: Sequence[str]) -> dict[str, Any]:
-        """`p` or `z`, and `by`. A name may be a list with commas, or keep its header's #."""
+    def request(self, files: ManyFiles, plans: Iterable[Plan] = ()) -> Request:
+        """The call, checked on the header before a long read."""
+        plans = list(plans)
+        try:
+            columns = self.columns(files, keeps_z=any(plan.takes_z for plan in plans))
+            request = Request.of(files, others=(r for plan in plans for r in plan.reads), **columns)
+        except FDRError:
+            if files.first.text and files.first.text.is_vcf:
+                raise FDRError(VCF.format(shlex.quote(files.first.source.name))) from None
+            raise
+        for file in files.files:
+            if file.text:
+                file.text.allow_short_rows(request.reads)
+        return request
+
+    def columns(self, files: ManyFiles, keeps_z: bool = False) -> dict[str, Any]:
+        """`p` and `by` for a verb. A name may be a list with commas, or keep its header's #."""
+        present = files.columns
 
         def resolved(names: Sequence[str] | None) -> list[str]:
             lists = ([name] if name in present else name.split(",") for name in names or [])
             return [n if n in present else n.removeprefix("#") for each in lists for n in each]
 
-        tested = resolved(self.p or self.z)
-        one_or_list = tested[0] if len(tested) == 1 else tested or None
-        return {"p": None, "z" if self.z else "p": one_or_list, "by": resolved(self.by)}
+        flag, names = self._tested()
+        tested = resolved(names)
+        converts_z = flag == "beta" or (flag == "z" and not keeps_z)
+        scaled = Scaled(
+            tested[0] if len(tested) == 1 else tested,
+            Scale("normal" if converts_z else flag, self.se),
+        )
+        return {"p": scaled if tested else None, "by": resolved(self.by)}
 
-    def _open(self) -> tuple[Source, Text | None]:
-        paths = expand(self.paths)
-        if len(paths) > 1:
-            raise FDRError("Several files need --discoveries. Otherwise give one file.")
-        source = Source(paths[0])
-        return source, open_text(source, self._wanted, self.sheet)
-
-    def load(self) -> Loaded:
-        with working("Reading"):
-            return load(*self._open())
-
-    def _format(self, text: Text | None) -> str:
+    def _format(self, files: ManyFiles) -> str:
         if self.output not in (None, "-"):
             writing.check_writable(str(self.output))
             if self.format is None and writing.descriptor_of(str(self.output)) is None:
                 return writing.format_of(str(self.output))
         if self.format is not None:
-            return choice("--format", self.format, tuple(dict.fromkeys(writing.FORMATS.values())))
+            return choice("format", self.format, tuple(dict.fromkeys(writing.FORMATS.values())))
+        text = files.first.text
         return "csv" if text and text.layout.separator in ",;" else "tsv"
 
-    def _emit(self, write: Callable[[IO[bytes]], None]) -> None:
+    def _emit(self, write: Callable[[IO[bytes]], object]) -> None:
         if self.output not in (None, "-"):
             with working("Writing"), writing.replacing(str(self.output)) as file:
                 write(file)
@@ -95,67 +129,76 @@ class Job:
                 os._exit(0)  # The reader has all that it wants.
             raise OSError(f"cannot write to standard output: {error}") from None
 
-    def _write(self, result: Loaded, kind: str, numeric: list[str], keys: list[str]) -> None:
-        if kind in writing.BINARY:
-            frame = result.typed(numeric, keys)
-        else:
-            written = result.text.layout.written_names if result.text else {}
-            frame = result.frame.rename(written, strict=False)
-        self._emit(partial(writing.write_table, frame, kind=kind))
+    def _write(self, files: ManyFiles, frame: pl.DataFrame, kind: str, request: Request) -> None:
+        first = files.first
+        frame = first.without_strays(frame, anywhere=False)
+        if kind in writing.TYPED:
+            frame = first.typed(frame, [n for n in request.tested if n in frame], request.keys)
+        written = first.text.layout.written_names if first.text else {}
+        self._emit(partial(writing.write_table, frame, kind=kind, written=written))
 
     def annotate(self, procedure: Procedure, name: str | None, discoveries: bool = False) -> None:
         name = None if name is None else checked_name(name)
-        run = self._discoveries if discoveries else self._all_rows
-        frame, request = run(plan := plan_of(procedure), name)
+        plan, files = (
+            plan_of(procedure, "discoveries" if discoveries else None),
+            self.open(discoveries),
+        )
+        kind, request = self._format(files), self.request(files, [plan])
+        with naming_lines(files.place_of):
+            frame = (self._discoveries if discoveries else self._all_rows)(
+                files, plan, request, name, kind
+            )
         show_families(frame, plan, request, name, only_rejected=discoveries)
 
-    def _all_rows(self, plan: Plan, name: str | None) -> tuple[pl.DataFrame, Request]:
-        source, text = self._open()
-        kind = self._format(text)
-        # The call is checked on the header, before a long read.
-        head = TextTable(
-            pl.DataFrame(schema=text.schema if text else scan_binary(source).collect_schema())
-        )
-        request = Request.of(head, others=plan.reads, **self.columns(head.columns))
-        step = annotation(head, plan, request, name)
+    def _all_rows(
+        self, files: ManyFiles, plan: Plan, request: Request, name: str | None, kind: str
+    ) -> pl.DataFrame:
+        step = annotation(files, plan, request, name)
         outputs = [
-            output
-            for column in request.tested
-            for output in request.outputs(column, plan, name).values()
+            new for each in request.tested for new in request.outputs(each, plan, name).values()
         ]
-        appends_text = kind not in writing.BINARY and set(outputs).isdisjoint(head.columns)
+        text = None if files.label else files.first.text
+        appends_text = kind not in writing.TYPED and set(outputs).isdisjoint(files.columns)
         rows = None
         with working("Reading"), ThreadPoolExecutor(1) as pool:
-            # A run on no rows starts Numba while the file is read.
-            pool.submit(step.compute, head)
             if appends_text and isinstance(text, DelimitedFile) and Passthrough.suits(text):
+                pool.submit(load_numba)
                 rows = Passthrough(text, request.reads, writing.separator_of(kind))
-            loaded = Loaded(rows.frame, source.name, text) if rows else load(source, text)
-        with loaded.naming_lines(), working("Testing"):
-            frame = TextTable(loaded.frame).extend(step)
+            frame = rows.frame if rows else files.whole()
+        with working("Testing"):
+            result: pl.DataFrame = TextTable(frame).extend(step)
         if rows:
-            self._emit(partial(writing.write_text, rows.text(frame[outputs]), kind=kind))
+            self._emit(partial(writing.write_text, rows.text(result[outputs]), kind=kind))
         else:
-            self._write(replace(loaded, frame=frame), kind, request.tested, request.keys)
-        return frame, request
+            self._write(files, result, kind, request)
+        return result
 
-    def _discoveries(self, plan: Plan, name: str | None) -> tuple[pl.DataFrame, Request]:
-        files = ManyFiles(expand(self.paths), self._wanted, self.sheet)
-        first = files.files[0]
-        kind = self._format(first.text)
-        request = Request.of(files, others=plan.reads, **self.columns(files.columns))
-        try:
-            frame = streamed(files, plan, request, name)().frame
-        except BadValuesError as error:
-            raise FDRError(f"{files.place_of(error.found.row)}: {error}") from None
-        self._write(
-            Loaded(frame, first.source.name, first.text), kind, request.tested, request.keys
-        )
-        return frame, request
+    def _discoveries(
+        self, files: ManyFiles, plan: Plan, request: Request, name: str | None, kind: str
+    ) -> pl.DataFrame:
+        if plan.tail_rule is None:
+            raise FDRError(
+                f"{plan.procedure!r} needs whole families, so its discoveries cannot be streamed. "
+                "Leave `discoveries` out, and filter on the reject column."
+            )
+        frame: pl.DataFrame = streamed(files, plan, request, name)().frame
+        self._write(files, frame, kind, request)
+        return frame
+
+    def apply(self, files: ManyFiles, plans: Sequence[Plan], verb: Callable[..., Any]) -> Any:
+        """`verb(table, p=, by=)` on the whole table."""
+        self.request(files, plans)
+        with working("Reading"):
+            table = TextTable(files.whole())
+        with naming_lines(files.place_of), working("Testing"):
+            return verb(
+                table, **self.columns(files, keeps_z=bool(plans) and all(p.takes_z for p in plans))
+            )
 
     def summary(self, procedures: Sequence[Procedure]) -> None:
-        loaded = self.load()
-        kind, columns = self._format(loaded.text), self.columns(loaded.frame.columns)
-        with loaded.naming_lines(), working("Testing"):
-            lines = summary(TextTable(loaded.frame), *procedures, **columns)
-        self._write(replace(loaded, frame=lines), kind, [], columns["by"])
+        files, plans = self.open(), [plan_of(each) for each in procedures]
+        kind = self._format(files)
+        lines = self.apply(
+            files, plans, lambda table, **given: summary(table, *procedures, **given)
+        )
+        self._write(files, lines, kind, replace(self.request(files, plans), tested=[]))

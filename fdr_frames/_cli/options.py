@@ -12,22 +12,38 @@ from fdr_frames._docstrings import entries, sections
 from fdr_frames._procedures.lookup import NAMES, Preset
 from fdr_frames.pi0._names import SHORT_NAMES
 
-Files = Annotated[list[str], Argument(help="Results files or globs, or - for standard input.")]
+Files = Annotated[
+    list[str],
+    Argument(help="Results files or globs, or - for standard input. Several are stacked."),
+]
 P = Annotated[
     list[str] | None,
     Option("--p", "-p", help="The p-value column; may be repeated. Found by name if left out."),
 ]
+Neglog10 = Annotated[list[str] | None, Option(help="A column of -log10 p, in place of --p.")]
+Ln = Annotated[list[str] | None, Option("--ln", help="A column of ln p, in place of --p.")]
 Z = Annotated[list[str] | None, Option("--z", help="A column of z-values, in place of --p.")]
+Beta = Annotated[str | None, Option(help="A column of estimates, for a Wald test with --se.")]
+Se = Annotated[str | None, Option("--se", help="The column of their standard errors.")]
+Header = Annotated[
+    bool | None,
+    Option(
+        "--header/--no-header",
+        help="Whether the first line is the header. Without one, the columns are 1, 2, ...",
+    ),
+]
 By = Annotated[list[str] | None, Option(help="A column that sets families apart; may be repeated.")]
 Name = Annotated[str | None, Option(help="The prefix of the new columns.")]
 PI0_HELP = f"The null share: a number, a call such as 'Storey(0.2)', or {', '.join(SHORT_NAMES)}."
 Output = Annotated[
     str | None,
-    Option("--output", "-o", help="A .csv, .tsv (either with .gz), .parquet or .arrow file."),
+    Option(
+        "--output", "-o", help="A .csv, .tsv (either with .gz), .parquet, .arrow or .xlsx file."
+    ),
 ]
 Format = Annotated[
     str | None,
-    Option("--format", help="csv, tsv, csv.gz, tsv.gz, parquet or arrow, whatever the name."),
+    Option("--format", help="csv, tsv, csv.gz, tsv.gz, parquet, arrow or xlsx, whatever the name."),
 ]
 Sheet = Annotated[str | None, Option(help="The worksheet of an Excel file.")]
 Discoveries = Annotated[

@@ -6,9 +6,9 @@ but knows the line of every record.
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
@@ -16,7 +16,8 @@ import polars as pl
 from fdr_frames._core.compiling.threads import ahead
 from fdr_frames._core.errors import counted
 from fdr_frames._engines.polars import frame_of
-from fdr_frames._files.layout import SPACES, text_layout
+from fdr_frames._files.encoding import Decoder, chunks
+from fdr_frames._files.layout import SPACES, Wishes, is_comment, text_layout
 from fdr_frames._files.scanning import (
     FEED,
     count_byte,
@@ -24,9 +25,13 @@ from fdr_frames._files.scanning import (
     spaces_to_tabs,
     whole_records,
 )
-from fdr_frames._files.source import Decoder, Source
+from fdr_frames._files.source import Source
 
+T = TypeVar("T")
 LONGEST_LINE = 16 << 20
+BLOCK_LINES = 400_000
+# Excel pads a sheet with up to a million empty rows; far more is a fault, or a bomb.
+MOST_EMPTY_LINES, MOST_EMPTY_BYTES = 1_500_000, 64 << 20
 SAMPLE_BYTES = 4 << 20  # Beyond the comments; very wide tables are judged on fewer rows.
 # polars would skip these as a byte-order mark or a blank line, or take them for zlib data.
 MISLEADING_STARTS = (b"\xef\xbb\xbf", b"\n", b"\r", b"x^")
@@ -39,6 +44,15 @@ class Block(NamedTuple):
     lines: int
     is_ascii: bool
     regular: bool | None = None  # Whether all records are sound; None if nobody has looked.
+    is_cut: bool = False  # The file ends here, with no line feed.
+
+
+def _short_chunks(source: Source) -> Iterator[bytes]:
+    """Blank lines are parsed one by one, so a block must not hold millions of them."""
+    for chunk in chunks(source):
+        parts = count_byte(chunk, FEED) // BLOCK_LINES + 1
+        step = len(chunk) // parts + 1
+        yield from (chunk[start : start + step] for start in range(0, len(chunk), step))
 
 
 def _whole_lines(source: Source) -> Iterator[Block]:
@@ -49,7 +63,7 @@ def _whole_lines(source: Source) -> Iterator[Block]:
         is_ascii = np.frombuffer(text, np.uint8).max() < 128
         return Block(decode(text, line, is_ascii), line, count_byte(text, FEED), is_ascii)
 
-    for chunk in source.chunks():
+    for chunk in _short_chunks(source):
         first_end = chunk.find(b"\n")
         if len(rest) + (first_end if first_end >= 0 else len(chunk)) > LONGEST_LINE:
             raise source.error(
@@ -63,35 +77,55 @@ def _whole_lines(source: Source) -> Iterator[Block]:
         yield whole
         line += whole.lines
     if rest := rest.rstrip(END_OF_FILE):
-        yield block(rest + b"\n")
+        yield block(rest + b"\n")._replace(is_cut=True)
 
 
 class DelimitedFile:
-    def __init__(self, source: Source, wanted: Sequence[str]) -> None:
+    def __init__(self, source: Source, wishes: Wishes) -> None:
         self.source = source
         if csv.field_size_limit() < LONGEST_LINE:
             csv.field_size_limit(LONGEST_LINE)
-        self.layout = text_layout(source, self._first_lines(), wanted)
+        lines = self._first_lines()
+        self.layout = text_layout(source, lines, wishes)
+        self.is_vcf = lines[0].startswith("##fileformat=VCF")
+        self._needed: int | None = None
         self.schema = pl.Schema(dict.fromkeys(self.layout.names, pl.String))
         self._separator = "\t" if self.layout.separator == SPACES else self.layout.separator
 
+    def allow_short_rows(self, read: Sequence[str]) -> None:
+        """Let rows leave out the cells to the right of these. Spaces cannot show which."""
+        if self.layout.separator != SPACES and (
+            places := [i for i, n in enumerate(self.schema, 1) if n in read]
+        ):
+            self._needed = max(places)
+
+    def _check_emptiness(self, lines: int, size: int) -> None:
+        if lines > MOST_EMPTY_LINES or size > MOST_EMPTY_BYTES:
+            raise self.source.error(
+                f"it has more blank or comment lines than the limit: {MOST_EMPTY_LINES:,} more "
+                f"than it has rows, or {MOST_EMPTY_BYTES >> 20} MiB of them. Remove them."
+            )
+
     def _first_lines(self) -> list[str]:
         lines: list[str] = []
-        rows = size = 0
+        rows = size = skipped = 0
         for block in _whole_lines(self.source):
             for line in io.BytesIO(block.text):
                 text = line.decode().rstrip("\r\n")
-                lines.append("##" if text.startswith("##") else text)
-                if text.strip() and not text.startswith("#"):
+                lines.append(text[:20] if text.startswith("##") else text if text.strip() else "")
+                if lines[-1] and not text.startswith("#"):
                     rows, size = rows + 1, size + len(line)
+                else:
+                    skipped += len(line)
                 if rows > 400 or (size > SAMPLE_BYTES and rows > 3):
                     return lines
+            self._check_emptiness(len(lines), skipped)
         return lines
 
     def blocks(self) -> Iterator[Block]:
         """Whole records below the header."""
         body, rest, rest_line = self.layout.header.next_line + 1, b"", 0
-        for text, line, lines, is_ascii, regular in _whole_lines(self.source):
+        for text, line, lines, is_ascii, regular, is_cut in _whole_lines(self.source):
             if line < body:
                 text, line, lines = text.split(b"\n", body - line)[-1], body, lines - (body - line)
             if self.layout.separator == SPACES:
@@ -104,7 +138,7 @@ class DelimitedFile:
                 lines = count_byte(text, FEED)
                 rest_line = line + lines
             if text:
-                yield Block(text, line, lines, is_ascii, regular)
+                yield Block(text, line, lines, is_ascii, regular, is_cut)
             if len(rest) > LONGEST_LINE:
                 break
         if rest:
@@ -128,8 +162,15 @@ class DelimitedFile:
                     yield line, cells[:width]
                 elif named <= len(cells) < width and any(cells):
                     yield line, cells + [""] * (width - len(cells))
-                elif cells[0].startswith("#") and not cells[0].startswith("#N/A"):
+                elif is_comment(cells[0]):
                     self.source.tell("comment lines among the rows are skipped.")
+                elif (
+                    (self._needed or width) <= len(cells) < width
+                    and any(cells)
+                    and not block.is_cut
+                ):
+                    self.source.tell("some rows lack their last cells, which are left empty.")
+                    yield line, cells + [""] * (width - len(cells))
                 elif any(cells):
                     raise self.source.error(
                         f"line {line:,} has {counted(len(cells), 'field')} where the header has "
@@ -204,7 +245,19 @@ class DelimitedFile:
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Every cell as written, but trimmed, and null if empty."""
-        return ahead(self.parse, self.blocks())
+        return (frame for _, frame in self.each_block(lambda block: (None, self.parse(block))))
+
+    def each_block(
+        self, work: Callable[[Block], tuple[T, pl.DataFrame]]
+    ) -> Iterator[tuple[T, pl.DataFrame]]:
+        """`work` on the blocks, as long as they hold rows."""
+        lines = size = 0
+        for block, result in ahead(lambda block: (block, work(block)), self.blocks()):
+            frame = result[1]
+            rows = frame.height if len(self.schema) > 1 else frame.to_series().count()
+            lines, size = lines + block.lines - 2 * rows, size + (0 if rows else len(block.text))
+            self._check_emptiness(lines, size)
+            yield result
 
     def line_of(self, row: int) -> int | None:
         """Where a row of the table stands in the file."""

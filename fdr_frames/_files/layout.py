@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from fdr_frames._core.checking.numbers import MISSING_TEXT
@@ -32,13 +32,30 @@ class Layout:
     separator: str
     names: list[str]
     header: Row
-    written_names: dict[str, str]  # Where the file's own header differs, as "#CHROM" does.
+    written_names: dict[str, str]  # Where the file's own header differs: "#CHROM", or a repeat.
     unnamed: list[str]
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the caller says about a file."""
+
+    columns: Sequence[str] = ()  # Names that it expects, which mark the header as p-values do.
+    sheet: str | None = None
+    header: bool | None = None  # Whether there is one; None to check that there is.
+
+
+def is_comment(text: str) -> bool:
+    return (
+        text.startswith("#")
+        and not text.startswith(("#N/A", "#NA\t", "#NA,", "#NA "))
+        and text != "#NA"
+    )
 
 
 def _split(lines: Sequence[str], start: int, separator: str) -> Row:
     line = lines[start]
-    commented = line.startswith("#") and not line.startswith("#N/A")
+    commented = is_comment(line)
     if commented:
         line = line[1:].lstrip(" ")
     if separator == SPACES:
@@ -62,7 +79,7 @@ def _sample(lines: Sequence[str], separator: str) -> list[Row]:
     rows: list[Row] = []
     start = counted = 0
     while start < len(lines) and counted < SAMPLE_ROWS:
-        if lines[start].startswith("##") or not lines[start].strip():
+        if lines[start].startswith(("##", "#!{")) or not lines[start].strip():
             start += 1
             continue
         row = _split(lines, start, separator)
@@ -123,17 +140,34 @@ def _best_header(rows: list[Row], wanted: Sequence[str]) -> tuple[tuple[bool, ..
     return best
 
 
-def _named(
-    source: Source, separator: str, rows: list[Row], header: int, wanted: Sequence[str]
-) -> Layout:
-    row = rows[header]
-    cells = _fitted(row.cells, _body(rows, header)) or row.cells
-    if len(cells) > MOST_COLUMNS:
-        raise source.error(f"it has {len(cells):,} columns, and the limit is {MOST_COLUMNS:,}.")
-    if all(NUMBER.fullmatch(cell) for cell in cells[len(cells) > 1 :]) and cells[-1] not in wanted:
+def _is_data(cells: list[str], body: list[list[str]], wanted: Sequence[str]) -> bool:
+    """Whether a would-be header has numbers wherever the rows below do."""
+    columns = [
+        [cell for cell in column if cell not in MISSING_TEXT] for column in zip(*body, strict=True)
+    ]
+    above = [
+        (cell, column)
+        for cell, column in zip(cells, columns, strict=False)
+        if column and all(map(NUMBER.fullmatch, column)) and cell not in MISSING_TEXT
+    ]
+    if not above:
+        return all(map(NUMBER.fullmatch, cells[len(cells) > 1 :])) and cells[-1] not in wanted
+    # Columns may be numbered: 0 and 1 above fractions are names, if the caller asks for one.
+    asked = any(cell in wanted and not all(map(str.isdecimal, column)) for cell, column in above)
+    numbered = asked and all(cell.isdecimal() for cell, _ in above)
+    return all(NUMBER.fullmatch(cell) for cell, _ in above) and not numbered
+
+
+def _named(source: Source, separator: str, rows: list[Row], header: int, wishes: Wishes) -> Layout:
+    row, body, wanted = rows[header], _body(rows, header), wishes.columns
+    cells = _fitted(row.cells, body) or row.cells
+    if wishes.header is None and not row.commented and _is_data(cells, body, wanted):
         raise source.error(
-            f"line {row.first_line + 1} holds numbers, so there is no header. Add one."
+            f"line {row.first_line + 1} holds numbers where the rows below do, so there is no "
+            "header. Give `header=False`, and the columns are named 1, 2, and so on. If that line "
+            "is the header, give `header=True`."
         )
+    written: dict[str, str] = {}
     names: dict[str, None] = {}
     unnamed, taken = [], set(cells)
     for position, cell in enumerate(cells, 1):
@@ -147,26 +181,40 @@ def _named(
             while name in taken:
                 name += "_"
             taken.add(name)
+            written[name] = cell
             if cell:
                 source.tell(f"a second column {cell!r} is read as {name!r}.")
         names[name] = None
         unnamed += [] if cell else [name]
     first = next(iter(names))
     if row.commented and not first and "#" not in names:
-        return Layout(separator, ["#", *list(names)[1:]], row, {}, unnamed[1:])
+        return Layout(separator, ["#", *list(names)[1:]], row, written, unnamed[1:])
     skipped = [other.first_line + 1 for other in rows[:header] if not other.commented]
     if skipped:
         source.tell(f"the header is line {row.first_line + 1}, and the text above it is skipped.")
-    return Layout(
-        separator, list(names), row, {first: f"#{first}"} if row.commented else {}, unnamed
-    )
+    written |= {first: f"#{first}"} if row.commented else {}
+    return Layout(separator, list(names), row, written, unnamed)
 
 
-def _choose(source: Source, samples: dict[str, list[Row]], wanted: Sequence[str]) -> Layout:
+def _numbered(samples: dict[str, list[Row]]) -> Layout:
+    """For a file with no header: the first separator that splits most of its rows."""
+    for separator, rows in samples.items():  # noqa: B007
+        widths = sorted(len(row.cells) for row in rows if not row.commented) or [1]
+        if widths[len(widths) // 2] > 1:
+            break
+    width = len(next((row.cells for row in rows if not row.commented), [""]))
+    start = next((row.first_line for row in rows if not row.commented), 0)
+    return Layout(separator, [str(n + 1) for n in range(width)], Row(start, start, []), {}, [])
+
+
+def _choose(source: Source, samples: dict[str, list[Row]], wishes: Wishes) -> Layout:
     """`samples` has the first rows under each separator, and under none."""
+    wanted = wishes.columns
     whole_lines = samples[NO_SEPARATOR]
     if not whole_lines:
         raise source.error("it is empty.")
+    if wishes.header is False:
+        return _numbered(samples)
     found = {separator: _best_header(rows, wanted) for separator, rows in samples.items()}
     scored = {separator: best for separator, best in found.items() if best is not None}
     # Between separators the order of preference outranks the score's finer points.
@@ -174,23 +222,34 @@ def _choose(source: Source, samples: dict[str, list[Row]], wanted: Sequence[str]
     if not (scored and scored[separator][0][0]):
         for index, row in enumerate(whole_lines[:MOST_TITLES]):
             if len(row.cells) == 1 and (is_p_name(row.cells[0]) or row.cells[0] in wanted):
-                return _named(source, NO_SEPARATOR, whole_lines, index, wanted)
+                return _named(source, NO_SEPARATOR, whole_lines, index, wishes)
             if _has_numbers(row):
                 break
     if not scored:
         first = next((i for i, row in enumerate(whole_lines) if not row.commented), 0)
-        return _named(source, NO_SEPARATOR, whole_lines, first, wanted)
-    return _named(source, separator, samples[separator], scored[separator][1], wanted)
+        return _named(source, NO_SEPARATOR, whole_lines, first, wishes)
+    return _named(source, separator, samples[separator], scored[separator][1], wishes)
 
 
-def text_layout(source: Source, lines: Sequence[str], wanted: Sequence[str]) -> Layout:
-    """`wanted` are column names that the caller expects, which mark the header as p-values do."""
-    head = "".join(islice((line for line in lines if not line.startswith("#")), SAMPLE_ROWS))
+def _checked(source: Source, layout: Layout) -> Layout:
+    if (width := len(layout.names)) > MOST_COLUMNS:
+        raise source.error(f"it has {width:,} columns, and the limit is {MOST_COLUMNS:,}.")
+    return layout
+
+
+def text_layout(source: Source, lines: Sequence[str], wishes: Wishes) -> Layout:
+    head = "".join(
+        islice((line for line in lines if line and not line.startswith("#")), SAMPLE_ROWS)
+    )
     head = head or "".join(lines[-SAMPLE_ROWS:])
     present = [separator for separator in SEPARATORS if separator in head]
-    return _choose(source, {s: _sample(lines, s) for s in (*present, NO_SEPARATOR)}, wanted)
+    layout = _choose(source, {s: _sample(lines, s) for s in (*present, NO_SEPARATOR)}, wishes)
+    body = layout.header.next_line
+    while body < len(lines) and lines[body].startswith("#!{"):  # Perseus describes its columns.
+        body += 1
+    return _checked(source, replace(layout, header=replace(layout.header, next_line=body)))
 
 
-def grid_layout(source: Source, grid: Sequence[list[str]], wanted: Sequence[str]) -> Layout:
+def grid_layout(source: Source, grid: Sequence[list[str]], wishes: Wishes) -> Layout:
     rows = (Row(i, i + 1, cells) for i, cells in enumerate(grid) if any(cells))
-    return _choose(source, {NO_SEPARATOR: list(islice(rows, SAMPLE_ROWS))}, wanted)
+    return _choose(source, {NO_SEPARATOR: list(islice(rows, SAMPLE_ROWS))}, wishes)

@@ -1,22 +1,20 @@
-"""A whole file in memory."""
+"""One file, of any format."""
 
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import polars as pl
 
 from fdr_frames._core.compiling.threads import ahead
 from fdr_frames._core.errors import BadValuesError, FDRError
 from fdr_frames._engines.polars import frame_of, to_series
+from fdr_frames._engines.polars_lazy import PolarsLazy
 from fdr_frames._files.cells import TextTable, has_decimal_commas, inferred
 from fdr_frames._files.delimited import DelimitedFile
 from fdr_frames._files.excel import ExcelSheet
+from fdr_frames._files.layout import Wishes
 from fdr_frames._files.source import Source
-from fdr_frames._verbs.guessing import is_p_name
-from fdr_frames._verbs.names import existing_list
-
-Text = DelimitedFile | ExcelSheet
 
 
 @contextmanager
@@ -40,45 +38,62 @@ def scan_binary(source: Source) -> pl.LazyFrame:
     return frame
 
 
-def open_text(source: Source, wanted: Sequence[str], sheet: str | None) -> Text | None:
-    """The reader for a file whose cells are text; None for Parquet and Arrow."""
-    if source.kind == "xlsx":
-        return ExcelSheet(source, wanted, sheet)
-    if sheet is not None:
-        raise source.error("`sheet` was given, but it is not a workbook.")
-    return DelimitedFile(source, wanted) if source.kind == "text" else None
+class File:
+    """One file, of which only the header has been read."""
 
+    def __init__(self, path: str | os.PathLike[str], wishes: Wishes) -> None:
+        self.source = source = Source(path)
+        self.text: DelimitedFile | ExcelSheet | None = None  # For a file whose cells are text.
+        if source.kind in ("xlsx", "xls"):
+            self.text = ExcelSheet(source, wishes)
+        elif wishes.sheet is not None:
+            raise source.error("`sheet` was given, but it is not a workbook.")
+        elif source.kind == "text":
+            self.text = DelimitedFile(source, wishes)
+        elif wishes.header is False:
+            raise source.error("`header=False` was given, but this format has column names.")
+        self.schema = self.text.schema if self.text else scan_binary(source).collect_schema()
 
-@dataclass(frozen=True)
-class Loaded:
-    """A frame, and the text file that its strings came from, if any."""
+    def batches(self, names: list[str] | None) -> Iterator[pl.DataFrame]:
+        if self.text:
+            yield from self.text.batches()
+        else:
+            with blaming(self.source):
+                yield from PolarsLazy(scan_binary(self.source)).batches(names)
 
-    frame: pl.DataFrame
-    name: str
-    text: Text | None
+    def load(self) -> pl.DataFrame:
+        if self.text is None:
+            with blaming(self.source):
+                return scan_binary(self.source).collect()
+        frame = pl.concat([pl.DataFrame(schema=self.schema), *self.text.batches()], rechunk=False)
+        if frame.width == 1:
+            # In a single column a blank line is an empty cell, except at the end.
+            filled = frame.to_series().is_not_null().arg_true()
+            frame = frame.head(filled[-1] + 1 if len(filled) else 0)
+        return frame
 
-    @contextmanager
-    def naming_lines(self) -> Iterator[None]:
-        """Add the file's own line number to an error about a cell."""
-        try:
-            yield
-        except BadValuesError as error:
-            line = self.text.line_of(error.found.row) if self.text else None
-            place = self.name if line is None else f"{self.name}, line {line}"
-            raise FDRError(f"{place}: {error}") from None
+    def place_of(self, row: int) -> str:
+        line = self.text.line_of(row) if self.text else None
+        return self.source.name + (f", row {row}" if line is None else f", line {line}")
 
-    def typed(self, numeric: Sequence[str] | None, keys: Sequence[str] = ()) -> pl.DataFrame:
+    def without_strays(self, frame: pl.DataFrame, anywhere: bool = True) -> pl.DataFrame:
+        """A column with no name and no cell is a stray separator."""
+        unnamed, stray = self.text.layout.unnamed if self.text else [], set()
+        for name in reversed(self.schema):
+            if name in unnamed and name in frame and frame[name].null_count() == frame.height:
+                stray.add(name)
+            elif not anywhere:
+                break
+        return frame_of(c for c in frame if c.name not in stray) if stray else frame
+
+    def typed(
+        self, frame: pl.DataFrame, numeric: Sequence[str], keys: Sequence[str] = ()
+    ) -> pl.DataFrame:
         """Strings made numbers. The `numeric` columns must parse, and `keys` stay distinct."""
         if self.text is None:
-            return self.frame
-        table = TextTable(self.frame)
-        candidates = [name for name in table.columns if is_p_name(name)]
-        if numeric is None:
-            numeric = candidates if len(candidates) == 1 else []
-        numeric = existing_list(table, "p", list(numeric))
-        with self.naming_lines():
-            parsed = {name: to_series(name, table.numbers(name)) for name in numeric}
-        decimal_comma = has_decimal_commas(self.frame, self.text.layout.separator)
+            return frame
+        parsed = {name: to_series(name, TextTable(frame).numbers(name)) for name in numeric}
+        decimal_comma = has_decimal_commas(frame, self.text.layout.separator)
 
         def convert(column: pl.Series) -> pl.Series:
             if column.name in parsed:
@@ -87,19 +102,13 @@ class Loaded:
             merges = column.name in keys and typed.n_unique() < column.n_unique()
             return column if merges else typed
 
-        return frame_of(ahead(convert, self.frame))
+        return frame_of(ahead(convert, self.without_strays(frame)))
 
 
-def load(source: Source, text: Text | None) -> Loaded:
-    if text is None:
-        scan = scan_binary(source)
-        with blaming(source):
-            return Loaded(scan.collect(), source.name, None)
-    frame = pl.concat([pl.DataFrame(schema=text.schema), *text.batches()], rechunk=False)
-    if frame.width == 1:
-        # In a single column a blank line is an empty cell, except at the end.
-        filled = frame.to_series().is_not_null().arg_true()
-        frame = frame.head(filled[-1] + 1 if len(filled) else 0)
-    # A column with no name and no cell is a stray separator.
-    stray = [name for name in text.layout.unnamed if frame[name].null_count() == frame.height]
-    return Loaded(frame_of(c for c in frame if c.name not in stray), source.name, text)
+@contextmanager
+def naming_lines(place_of: Callable[[int], str]) -> Iterator[None]:
+    """Add the file's own line number to an error about a cell."""
+    try:
+        yield
+    except BadValuesError as error:
+        raise FDRError(f"{place_of(error.found.row)}: {error}") from None

@@ -1,17 +1,17 @@
-"""Several files as one table that is read in passes."""
+"""Several files as one table that is read whole or in passes."""
 
 import glob
 import os
 from collections.abc import Iterator, Sequence
 
 import polars as pl
-from tqdm import tqdm
 
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines.polars_lazy import PolarsLazy
 from fdr_frames._files.cells import TextTable
-from fdr_frames._files.loading import blaming, open_text, scan_binary
-from fdr_frames._files.source import Source
+from fdr_frames._files.layout import Wishes
+from fdr_frames._files.loading import File
+from fdr_frames._verbs.names import listing
 
 
 def expand(patterns: Sequence[str]) -> list[str]:
@@ -27,37 +27,58 @@ def expand(patterns: Sequence[str]) -> list[str]:
     return paths
 
 
-class _File:
-    def __init__(self, path: str, wanted: Sequence[str], sheet: str | None) -> None:
-        self.source = Source(path)
-        self.text = open_text(self.source, wanted, sheet)
-        self.schema = self.text.schema if self.text else scan_binary(self.source).collect_schema()
-
-    def batches(self, names: list[str] | None) -> Iterator[pl.DataFrame]:
-        if self.text:
-            yield from self.text.batches()
-        else:
-            with blaming(self.source):
-                yield from PolarsLazy(scan_binary(self.source)).batches(names)
+def _difference(first: File, other: File) -> str:
+    own, theirs = list(other.schema), list(first.schema)
+    if lacking := [name for name in theirs if name not in own]:
+        return f"it lacks {listing(lacking)}"
+    if extra := [name for name in own if name not in theirs]:
+        return f"it also has {listing(extra)}"
+    if own != theirs:
+        return "they are in another order"
+    return f"{listing([n for n in own if other.schema[n] != first.schema[n]])} has another type"
 
 
 class ManyFiles(PolarsLazy):
+    """If they are `stacked`, or tested `by_file`, a last column names each row's file."""
+
     table = TextTable
 
-    def __init__(self, paths: Sequence[str], wanted: Sequence[str], sheet: str | None) -> None:
-        self.files = [_File(path, wanted, sheet) for path in paths]
-        first, self._passes = self.files[0], 0
+    def __init__(self, paths: Sequence[str], wishes: Wishes, stacked: bool, by_file: bool) -> None:
+        self.files = [File(path, wishes) for path in paths]
+        self.first = first = self.files[0]
         for file in self.files:
             if file.schema != first.schema:
                 raise file.source.error(
-                    f"its columns or their types differ from those of {first.source.name}."
+                    f"its columns differ from those of {first.source.name}: "
+                    f"{_difference(first, file)}."
                 )
-        super().__init__(pl.LazyFrame(schema=first.schema))
-        self._sizes: list[int] = []
+        self.label = "file" if stacked or (by_file and "file" not in first.schema) else None
+        while self.label in first.schema:
+            self.label = f"input_{self.label}"
+        if self.label not in (None, "file"):
+            first.source.tell(f"it has a column 'file', so the paths go in {self.label!r}.")
+        super().__init__(self._labelled(pl.DataFrame(schema=first.schema), first).lazy())
+        self.sizes: list[int] = []
+        self._passes = 0
+
+    def _labelled(self, frame: pl.DataFrame, file: File) -> pl.DataFrame:
+        if self.label is None:
+            return frame
+        return frame.hstack(
+            [pl.repeat(file.source.name, frame.height, eager=True).alias(self.label)]
+        )
+
+    def whole(self) -> pl.DataFrame:
+        frames = [self._labelled(file.load(), file) for file in self.files]
+        self.sizes = [frame.height for frame in frames]
+        return pl.concat(frames, rechunk=False)
 
     def batches(self, names: list[str] | None) -> Iterator[pl.DataFrame]:
+        from tqdm import tqdm
+
         self._passes += 1
-        total, sizes = sum(self._sizes) or None, [0] * len(self.files)
+        total, sizes = sum(self.sizes) or None, [0] * len(self.files)
+        own = None if names is None else [name for name in names if name != self.label]
         with tqdm(
             desc=f"Pass {self._passes}",
             total=total,
@@ -67,19 +88,16 @@ class ManyFiles(PolarsLazy):
             mininterval=1,
         ) as progress:
             for index, file in enumerate(self.files):
-                for batch in file.batches(names):
+                for batch in file.batches(own):
                     sizes[index] += batch.height
                     progress.update(batch.height)
-                    yield batch
-        if self._sizes and sizes != self._sizes:
-            raise FDRError("A file changed while it was being read.")
-        self._sizes = sizes
+                    yield self._labelled(batch, file)
+        self.sizes = sizes
 
     def place_of(self, row: int) -> str:
         """The file, and the line if it has lines, of a row of the whole table."""
-        for file, size in zip(self.files, self._sizes, strict=True):
+        for file, size in zip(self.files[:-1], self.sizes, strict=False):
             if row < size:
-                where = f"line {file.text.line_of(row)}" if file.text else f"row {row}"
-                return f"{file.source.name}, {where}"
+                return file.place_of(row)
             row -= size
-        raise IndexError(row)
+        return self.files[-1].place_of(row)

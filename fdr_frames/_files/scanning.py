@@ -1,65 +1,57 @@
 """Quick passes over the bytes of delimited text."""
 
+import re
+
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import kernel
 from fdr_frames._core.types import Array
 
 QUOTE, FEED, RETURN, SPACE, TAB = b'"\n\r \t'
+WORD = re.compile(rb'"(?:[^"]|"")*"(?!\S)|\S+')
 
 
-@kernel
-def _scan(text: Array, separator: int, width: int) -> tuple[int, bool]:
-    end, fields, regular, faulty = 0, 1, True, False
-    quoted, at_start, just_closed = False, True, False
-    for i in range(len(text)):
-        byte = text[i]
-        if quoted:
-            quoted = byte != QUOTE
-            just_closed = not quoted
-        elif byte == QUOTE:
-            quoted = at_start or just_closed
-            faulty = faulty or not quoted or (at_start and i > 0 and text[i - 1] == SPACE)
-            at_start = False
-        elif byte == separator:
-            fields, at_start, just_closed = fields + 1, True, False
-        elif byte == FEED:
-            regular = regular and fields == width and not faulty
-            end, fields, at_start, just_closed, faulty = i + 1, 1, True, False, False
-        else:
-            faulty = faulty or (just_closed and byte != RETURN)
-            at_start, just_closed = at_start and byte == SPACE, False
-    return end, regular
+def _quoted_by_the_book(data: Array, quotes: Array, separators: bytes) -> bool:
+    """Whether each quote opens a cell, closes one, or is doubled. `data` ends in a line feed."""
+    beside = np.zeros(256, np.bool_)
+    beside[list(b'"\n\r' + separators)] = True
+    return bool(beside[data[quotes[::2] - 1]].all() and beside[data[quotes[1::2] + 1]].all())
+
+
+def _outside(places: Array, quotes: Array) -> Array:
+    return places[np.searchsorted(quotes, places) % 2 == 0] if len(quotes) else places
 
 
 def whole_records(text: bytes, separator: str, width: int) -> tuple[int, bool]:
     """Where the last whole record ends, and whether all are as wide and quoted by the book."""
-    return _scan(np.frombuffer(text, np.uint8), ord(separator), width)
-
-
-@kernel
-def _squeeze(text: Array, out: Array) -> int:
-    size, quoted, gap, line_start = 0, False, False, True
-    for byte in text:
-        if byte == FEED:
-            quoted, gap, line_start = False, False, True
-        elif not quoted and byte in (SPACE, TAB, RETURN):
-            gap = not line_start
-            continue
-        else:
-            if byte == QUOTE and (quoted or gap or line_start or out[size - 1] == QUOTE):
-                quoted = not quoted
-            if gap:
-                out[size], size = TAB, size + 1
-            gap = line_start = False
-        out[size], size = byte, size + 1
-    return size
+    data, mark = np.frombuffer(text, np.uint8), separator.encode()
+    quotes = np.flatnonzero(data == QUOTE)
+    if not _quoted_by_the_book(data, quotes, mark):
+        # A quote counts only at the start of a cell, as in Python's `csv`.
+        cell = rb'(?: *+"(?:[^"]++|"")*+"|(?! *"))[^%b\n]*+' % re.escape(mark)
+        records = re.match(rb"(?:%b(?:%b%b)*+\n)*+" % (cell, re.escape(mark), cell), text)
+        return records.end() if records else 0, False
+    ends = _outside(np.flatnonzero(data == FEED), quotes)
+    before = np.searchsorted(_outside(np.flatnonzero(data == mark[0]), quotes), ends)
+    regular = bool((np.diff(before, prepend=0) == width - 1).all())
+    return int(ends[-1]) + 1 if len(ends) else 0, regular
 
 
 def spaces_to_tabs(lines: bytes) -> bytes:
     """Space-padded lines with one tab between fields. Quoted fields keep their spaces."""
-    out = np.empty(len(lines), np.uint8)
-    return out[: _squeeze(np.frombuffer(lines, np.uint8), out)].tobytes()
+    data = np.frombuffer(lines, np.uint8)
+    gap = (data == SPACE) | (data == TAB) | (data == RETURN)
+    if b'"' in lines:
+        quoted = np.logical_xor.accumulate(data == QUOTE)
+        quotes = np.flatnonzero(data == QUOTE)
+        if quoted[data == FEED].any() or not _quoted_by_the_book(data, quotes, b" \t"):
+            return b"\n".join(b"\t".join(WORD.findall(line)) for line in lines.split(b"\n"))
+        gap &= ~quoted
+    # Of each run the last stays, unless it is at either end of its line.
+    last = ~(gap & np.roll(gap | (data == FEED), -1))
+    data, gap = data[last], gap[last]
+    data[gap] = TAB
+    return bytes(data[~(gap & np.roll(data == FEED, 1))].data)
 
 
 def count_byte(text: bytes, byte: int) -> int:
@@ -102,7 +94,7 @@ def side_by_side(left: bytes, right: bytes, separator: str) -> memoryview:
     first, second = np.frombuffer(left, np.uint8), np.frombuffer(right, np.uint8)
     ends, other_ends = np.flatnonzero(first == FEED), np.flatnonzero(second == FEED)
     if b'"' in left:
-        ends = ends[np.searchsorted(np.flatnonzero(first == QUOTE), ends) % 2 == 0]
+        ends = _outside(ends, np.flatnonzero(first == QUOTE))
     if len(ends) != len(other_ends):
         raise RuntimeError("The rows and their results differ in number.")
     out = np.empty(len(left) + len(right), np.uint8)

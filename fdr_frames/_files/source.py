@@ -1,15 +1,17 @@
-"""From a path to bytes, and from bytes to UTF-8 text."""
+"""From a path to the bytes of a table, however they are packed."""
 
-import codecs
+import bz2
 import gzip
 import io
 import logging
+import lzma
 import os
 import sys
+import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any
 
 from fdr_frames._core.errors import FDRError
 
@@ -20,22 +22,41 @@ KINDS = {
     b"PAR1": "parquet",
     b"ARROW1": "arrow",
     b"\xff\xff\xff\xff": "arrow-stream",
-    b"PK\x03\x04": "xlsx",
-}
-UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as xlsx or CSV",
-    b"BZh91AY": "compressed with bzip2: decompress it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz: decompress it, or use gzip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd: decompress it, or use gzip",
-}
-# UTF-32's marks begin with UTF-16's, so they come first.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    b"PK\x03\x04": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"\x1f\x8b": "gzip",
+    **{b"BZh%d1AY" % level: "bzip2" for level in range(1, 10)},
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x50\x2a\x4d\x18": "zstd",  # As pzstd starts.
 }
 BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+MOST_KEPT = 2 << 30  # Of a packed file that is not text, and so must be unpacked in memory.
+
+
+def _kind_of(start: bytes) -> str:
+    return next((kind for magic, kind in KINDS.items() if start.startswith(magic)), "text")
+
+
+def _zstd(file: IO[bytes]) -> Any:
+    import pyarrow as pa
+
+    return pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd")
+
+
+def _members(file: IO[bytes]) -> list[str]:
+    names = zipfile.ZipFile(file).namelist()
+    return [n for n in names if not (n.endswith(("/", ".DS_Store")) or n.startswith("__MACOSX"))]
+
+
+UNPACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
+    "gzip": gzip.open,
+    "bzip2": bz2.BZ2File,
+    "xz": lzma.LZMAFile,
+    "zstd": _zstd,
+    "zip": lambda file: zipfile.ZipFile(file).open(_members(file)[0]),
+}
+DAMAGE = (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class Source:
@@ -50,12 +71,35 @@ class Source:
         elif not os.path.isfile(self.path):
             with self.open() as file:
                 self._kept = file.read()
+        self._identify()
+        if self.packing and self.kind != "text":  # Such as .parquet.gz, or a .gz in a zip.
+            unpacked = io.BytesIO()
+            for piece in self.pieces():
+                if unpacked.write(piece) and unpacked.tell() > MOST_KEPT:
+                    raise self.error(f"it unpacks to over {MOST_KEPT >> 30} GiB. Unpack it first.")
+            self._kept = unpacked.getvalue()
+            self._identify()
+            if self.packing and self.kind != "text":
+                raise self.error("it is packed several times over. Unpack it first.")
+
+    def _identify(self) -> None:
         with self.open() as file:
-            self._start = file.read(18)
-        for magic, what in UNREADABLE.items():
-            if self._start.startswith(magic):
-                raise self.error(f"it is {what}.")
-        self.kind = next((k for magic, k in KINDS.items() if self._start.startswith(magic)), "text")
+            self._start, self.size = file.read(18), file.seek(0, os.SEEK_END)
+            self.kind, self.packing = _kind_of(self._start), None
+            if self.kind == "zip":
+                try:
+                    members = _members(file)
+                except zipfile.BadZipFile:
+                    raise self.error(
+                        "it is a zip or xlsx file that is damaged or cut off."
+                    ) from None
+                if "xl/workbook.xml" in members:
+                    self.kind = "xlsx"
+                elif len(members) != 1:
+                    raise self.error(f"it is a zip of {len(members)} files, not of one table.")
+        if self.kind in UNPACKERS:
+            self.packing = self.kind
+            self.kind = _kind_of(next(self.pieces(18)))
 
     def error(self, problem: str) -> FDRError:
         return FDRError(f"Cannot read {self.name}: {problem}")
@@ -79,97 +123,35 @@ class Source:
         with file:
             yield file
 
-    def _decompressed(self) -> Iterator[bytes]:
+    def pieces(self, size: int = 0) -> Iterator[bytes]:
+        """The unpacked bytes, in pieces of about BLOCK_BYTES."""
+        size = size or BLOCK_BYTES
         with self.open() as file:
-            if not self._start.startswith(b"\x1f\x8b"):
-                yield from iter(lambda: file.read(BLOCK_BYTES), b"")
+            if self.packing is None:
+                yield from iter(lambda: file.read(size), b"")
                 return
-            lines, unzipped = 0, gzip.GzipFile(fileobj=file)
-            held = bytearray()
+            lines, held = 0, bytearray()
             try:
+                unpacked = UNPACKERS[self.packing](file)
                 # In small steps, so that an error can say how far the file was sound.
-                for piece in iter(lambda: unzipped.read1(1 << 16), b""):
+                for piece in iter(lambda: unpacked.read1(1 << 16), b""):
                     lines += piece.count(b"\n")
                     held += piece
-                    if len(held) >= BLOCK_BYTES:
+                    if len(held) >= size:
                         yield bytes(held)
                         held.clear()
-                if self._start[12:14] == b"BC":
+                if self.packing == "gzip" and self._start[12:14] == b"BC":
                     # bgzip cut between two blocks is valid gzip; only its end mark tells.
-                    file.seek(max(0, file.seek(0, os.SEEK_END) - len(BGZIP_END)))
+                    file.seek(max(0, self.size - len(BGZIP_END)))
                     if file.read()[10:] != BGZIP_END[10:]:
                         raise EOFError
-            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-                fault = "cut off" if isinstance(error, EOFError) else "damaged"
+            except DAMAGE as error:
+                cut_off = isinstance(error, EOFError) or "Truncated" in str(error)
+                fault = (
+                    "encrypted" if "password" in str(error) else "cut off" if cut_off else "damaged"
+                )
                 raise self.error(
-                    f"the gzip data is {fault} after line {lines:,}. Copy or write it again."
+                    f"the {self.packing} data is {fault} after line {lines:,}. "
+                    "Copy or write it again."
                 ) from None
             yield bytes(held)
-
-    def chunks(self) -> Iterator[bytes]:
-        """The text in pieces. UTF-16 and UTF-32 become UTF-8; lone CRs become line feeds."""
-        pieces = self._decompressed()
-        piece = next(pieces, b"")
-        wide = _wide_encoding(piece)
-        decoder = codecs.getincrementaldecoder(wide or "utf-8")()
-        old_mac = None
-        try:
-            while piece:
-                if wide:
-                    piece = decoder.decode(piece).encode()
-                if old_mac is None:
-                    old_mac = piece.count(b"\r", 0, 1 << 20) > 2 * piece.count(b"\n", 0, 1 << 20)
-                    while piece.startswith(codecs.BOM_UTF8):
-                        piece = piece[len(codecs.BOM_UTF8) :]
-                yield piece.replace(b"\r", b"\n") if old_mac else piece
-                piece = next(pieces, b"")
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            raise self.error(f"it starts as {wide} text, but is damaged or cut off.") from None
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0:200:2], start[1:200:2]
-    if odd.count(0) > len(odd) / 2 and not even.count(0):
-        return "utf-16-le"
-    return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else None
-
-
-class Decoder:
-    """Whole lines as UTF-8. What is not UTF-8 is Windows-1252, unless the file mixes the two."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._seen: set[str] = set()
-
-    def __call__(self, block: bytes, first_line: int, is_ascii: bool) -> bytes:
-        def refuse(position: int, problem: str) -> FDRError:
-            line = first_line + block.count(b"\n", 0, position)
-            return self._source.error(f"line {line:,} {problem}")
-
-        if b"\0" in block:
-            raise refuse(block.index(0), "has a NUL byte, so this is not text, or it is damaged.")
-        if is_ascii:
-            return block
-        position, converted = 0, block
-        try:
-            block.decode()
-            self._seen.add("utf-8")
-        except UnicodeDecodeError as error:
-            position = error.start
-            self._seen.add("cp1252")
-            if not block.decode(errors="ignore").isascii():
-                self._seen.add("utf-8")
-            try:
-                converted = block.decode("cp1252").encode()
-            except UnicodeDecodeError as other:
-                raise refuse(
-                    other.start, "is neither UTF-8 nor Windows-1252. Save it as UTF-8."
-                ) from None
-            self._source.tell("not UTF-8, so it is read as Windows-1252.")
-        if len(self._seen) > 1:
-            raise refuse(position, "is not in the encoding of other lines. Save it as UTF-8.")
-        return converted

@@ -3,16 +3,17 @@
 import gzip
 import io
 import os
-import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import chain
 from typing import IO
 
 import polars as pl
 
 from fdr_frames._core.compiling.threads import ahead
 from fdr_frames._core.errors import FDRError
+from fdr_frames._files.workbook import write_workbook
 
 FORMATS = {
     ".csv": "csv",
@@ -27,8 +28,9 @@ FORMATS = {
     ".arrow": "arrow",
     ".feather": "arrow",
     ".ipc": "arrow",
+    ".xlsx": "xlsx",
 }
-BINARY = ("parquet", "arrow")
+TYPED = ("parquet", "arrow", "xlsx")
 ROWS_AT_ONCE = 50_000
 
 
@@ -70,7 +72,7 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete."""
     target = os.path.realpath(path)
     folder, name = os.path.split(target)
-    draft = os.path.join(folder, f".{name[:100]}.{secrets.token_hex(4)}.part")
+    draft = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
     try:
         descriptor = descriptor_of(path)
         if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
@@ -99,11 +101,16 @@ def separator_of(kind: str) -> str:
     return "," if kind.startswith("csv") else "\t"
 
 
-def as_text(frame: pl.DataFrame, separator: str, header: bool) -> bytes:
+def as_text(frame: pl.DataFrame, separator: str) -> bytes:
     # Not straight into the file: Python should raise a full disk or a closed pipe as what it is.
     buffer = io.BytesIO()
-    frame.write_csv(buffer, separator=separator, include_header=header)
+    frame.write_csv(buffer, separator=separator, include_header=False)
     return buffer.getvalue()
+
+
+def header_line(names: Iterable[str], written: Mapping[str, str], separator: str) -> bytes:
+    """As a row of text, since a frame cannot have two columns of one name."""
+    return as_text(pl.DataFrame([[written.get(n, n) for n in names]], orient="row"), separator)
 
 
 def write_text(pieces: Iterable[bytes | memoryview], file: IO[bytes], kind: str) -> None:
@@ -114,17 +121,20 @@ def write_text(pieces: Iterable[bytes | memoryview], file: IO[bytes], kind: str)
         file.writelines(pieces)
 
 
-def write_table(frame: pl.DataFrame, file: IO[bytes], kind: str) -> None:
+def write_table(
+    frame: pl.DataFrame, file: IO[bytes], kind: str, written: Mapping[str, str]
+) -> None:
+    """`written` has the headers that text and workbooks keep, where they differ from the names."""
     if kind == "parquet":
-        frame.write_parquet(file)
-    elif kind == "arrow":
+        return frame.write_parquet(file)
+    if kind == "arrow":
         frame.write_ipc(file, compat_level=pl.CompatLevel.oldest())
-    else:
-        for name, dtype in frame.schema.items():
-            if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Object):
-                raise FDRError(f"Text cannot hold {name!r}, a {dtype}. Write Parquet or Arrow.")
-        pieces = ahead(
-            lambda row: as_text(frame.slice(row, ROWS_AT_ONCE), separator_of(kind), header=not row),
-            range(0, max(1, frame.height), ROWS_AT_ONCE),
-        )
-        write_text(pieces, file, kind)
+        return None
+    for name, dtype in frame.schema.items():
+        if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Object):
+            raise FDRError(f"{kind} cannot hold {name!r}, a {dtype}. Write Parquet or Arrow.")
+    if kind == "xlsx":
+        return write_workbook(frame, [written.get(name, name) for name in frame.columns], file)
+    separator = separator_of(kind)
+    pieces = ahead(lambda part: as_text(part, separator), frame.iter_slices(ROWS_AT_ONCE))
+    return write_text(chain([header_line(frame.columns, written, separator)], pieces), file, kind)

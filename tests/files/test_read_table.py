@@ -134,7 +134,7 @@ LONG = "g,p,x\n" + "a,0.5,b\n" * 500
         ("a,0.5\nb,0.25\n", "no header"),
         ("g,p\na\0,1\n", "line 2.*NUL"),
         ("", "empty"),
-        (b"\xfd7zXZ\0", "xz"),
+        (b"\xfd7zXZ\0", "xz data is cut off"),
         ("p," + "x," * 100_000 + "y\n", "limit is 100,000"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",

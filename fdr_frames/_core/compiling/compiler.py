@@ -55,6 +55,12 @@ def _compiled(function: Callable[..., Any], allocates: bool) -> Callable[..., An
     return jit(function, HELPERS, prefetch, allocates)
 
 
+def load_numba() -> None:
+    """Start Numba, for a caller that will need it and has something else to wait for."""
+    if Meter().compiling_pays(PATIENCE):
+        _compiled(prefetch, allocates=False)(0, 0)
+
+
 class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self._meter = function, Meter()

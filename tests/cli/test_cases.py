@@ -1,0 +1,286 @@
+"""Files in the shapes that real tools write."""
+
+import bz2
+import gzip
+import io
+import lzma
+import shlex
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import polars as pl
+import pyarrow as pa
+import pytest
+import xlsxwriter
+import xlwt
+from typer.testing import CliRunner
+
+import fdr_frames as fdr
+from fdr_frames._cli.commands import app
+from fdr_frames._files import workbook
+
+CASES = Path(__file__).parents[1] / "cases"
+USUAL = [0.0024, 0.033, 0.06, 0.3, 0.744, 0.87]
+FROM_Z = [0.00190930, 0.0372580, 0.0714577, 0.345209, 0.740490, 0.920344]
+TABLE = (CASES / "chr1.tsv").read_bytes()
+
+pytestmark = pytest.mark.filterwarnings("always::fdr_frames.FDRWarning")
+
+
+@pytest.fixture(autouse=True)
+def in_cases(monkeypatch):
+    monkeypatch.chdir(CASES)
+
+
+def call(line, stdin=None):
+    result = CliRunner().invoke(app, shlex.split(line), input=stdin, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+def table(result):
+    return pl.read_csv(result.stdout_bytes, separator="\t", infer_schema_length=None)
+
+
+RIGHT = {
+    "tensorqtl_cis.tsv --p pval_beta": USUAL,
+    "homer_knownResults.txt --ln 'Log P-value'": [
+        6.71729e-5,
+        0.00369274,
+        0.0222180,
+        0.0224934,
+        0.146948,
+        0.740818,
+    ],
+    "homer_go_short_rows.txt --p Enrichment": USUAL,
+    "qtltools_noheader.txt --no-header --p 10": USUAL,
+    "regenie_log10p.regenie --neglog10 LOG10P": USUAL,
+    "macs2_peaks.xls --neglog10='-log10(pvalue)'": USUAL,
+    "perseus_type_rows.txt": USUAL,
+    'perseus_neglog.txt --neglog10="-Log Student\'s T-test p-value a_b"': USUAL,
+    "z_only.tsv --z Z": FROM_Z,
+    "beta_se_only.tsv --beta BETA --se SE": FROM_Z,
+    "gwas_ssf_hash_na.tsv": [0.002, np.nan, 0.075, 0.333333, 0.775, 0.87],
+    "rmats_two_ids.txt": USUAL,
+    "table.tsv.zst": USUAL,
+    "table.tsv.bz2": USUAL,
+    "table.tsv.zip": USUAL,
+    "sheet_trailing_space.xlsx --sheet 'Table 1'": USUAL,
+    "chr1.tsv chr2.tsv --by file": [*USUAL, 0.01, 0.1, 0.5, 0.6875, 0.7],
+}
+
+
+@pytest.mark.parametrize("line", RIGHT)
+def test_the_right_result_whole_streamed_and_summed_up(line):
+    result, expected = call(f"bh {line}"), np.array(RIGHT[line])
+    np.testing.assert_allclose(table(result)["bh_padj"], expected, rtol=0, atol=1e-6)
+    assert "Warning" not in result.stderr
+    found = table(call(f"bh {line} --discoveries"))["bh_padj"]
+    np.testing.assert_allclose(found, expected[expected <= 0.05], rtol=0, atol=1e-6)
+    assert table(call(f"summary {line} --procedure bh"))["rejections"].sum() == len(found)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("tensorqtl_cis.tsv", "--p pval_beta"),
+        ("qtltools_noheader.txt", "no header. Give --no-header"),
+        ("qtltools_noheader.txt --p 0.0004", "no header"),
+        ("qtltools_noheader.txt --p 5", "no header"),
+        ("regenie_log10p.regenie", "--neglog10 LOG10P"),
+        ("regenie_log10p.regenie --p LOG10P", "as --neglog10"),
+        ("macs2_peaks.xls", r"--neglog10='-log10\(pvalue\)'"),
+        ("homer_go_short_rows.txt", "--ln logP"),
+        ("homer_go_short_rows.txt --p Enrichment --by 'Gene Symbols'", "line 6 has 6 fields"),
+        ("z_only.tsv", "--z Z"),
+        ("beta_se_only.tsv", "--beta BETA --se SE"),
+        ("beta_se_only.tsv --beta BETA", "--beta and --se go together"),
+        ("z_only.tsv --z Z --ln N", "--ln or --z, not both"),
+        ("gwas_lp.vcf", "is a VCF.*bcftools query"),
+        ("bolt_names.tsv", "--p P_BOLT_LMM"),
+        ("chr1.tsv --n-tests 2", "^--n-tests is less"),
+        ("chr1.tsv --by snp", "^--by names"),
+        ("chr1.tsv z_only.tsv", "z_only.tsv: its columns differ.*lacks 'P'"),
+    ],
+)
+def test_refusals_speak_in_flags(line, message):
+    with pytest.raises(fdr.FDRError, match=message) as caught:
+        call(f"bh {line}")
+    assert "`" not in str(caught.value)
+
+
+def test_python_speaks_in_keywords():
+    with pytest.raises(fdr.FDRError, match='`neglog10="LOG10P"`'):
+        fdr.read_table("regenie_log10p.regenie").fdr.bh()
+    with pytest.raises(fdr.FDRError, match="`header=False`"):
+        fdr.read_table("qtltools_noheader.txt")
+    assert fdr.read_table("qtltools_noheader.txt", header=False)["10"][0] == 0.0004
+    assert fdr.read_table("homer_go_short_rows.txt", p="Enrichment").shape == (6, 8)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("plink2_covariates.glm.linear", "give --by TEST"),
+        ("cuffdiff_notest.diff", "not OK"),
+        ("homer_knownResults.txt", "powers of ten"),
+        ("regenie_log10p_below_one.regenie --p LOG10P", "Give it as --neglog10"),
+    ],
+)
+def test_warnings(line, message):
+    assert message in call(f"bh {line}").stderr
+
+
+def test_plink_by_test():
+    result = call("bh plink2_covariates.glm.linear --by TEST")
+    np.testing.assert_allclose(table(result)["bh_padj"][::2], [0.1, 0.1, 0.5, 0.75, 0.9])
+    assert "Warning" not in result.stderr
+
+
+def test_several_files_are_one_family_with_a_file_column():
+    result = table(call("bh 'chr*.tsv'"))
+    assert result["file"].to_list() == ["chr1.tsv"] * 6 + ["chr2.tsv"] * 5
+    np.testing.assert_allclose(result["bh_padj"][:3], [0.0044, 0.0403333, 0.0825], atol=1e-6)
+    assert table(call("lfdr 'chr*.tsv' --by file")).height == 11
+
+
+def test_z_is_converted_for_bh_and_kept_for_lfdr():
+    result = table(call("bh - --z z", "g\tz\na\t-50\nb\t0\n"))
+    assert result["bh_neglog10_padj"].round(2).to_list() == [544.36, 0]
+    assert "fit a density" in call("lfdr z_only.tsv --z Z").stderr
+
+
+@pytest.mark.parametrize("header", ["ID\tx\tID\tp", 'a\t""\t""\tp', "#a\tb\tb\tp"])
+def test_headers_are_written_as_they_were(header):
+    for line in ("bh -", "bh - --discoveries"):
+        assert call(line, f"{header}\n1\t\t3\t0.01\n").stdout.startswith(f"{header}\tbh_reject")
+
+
+def test_numbered_columns_are_a_header_when_one_is_asked_for():
+    text = "gene\t0\t1\na\t0.5\t0.25\n"
+    assert table(call("bh - --p 1", text))["bh_padj"].item() == 0.25
+    assert table(call("bh - --header --p 0.5", "gene\t0.5\na\t0.25\n"))["bh_padj"].item() == 0.25
+
+
+def zipped(**members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def old_excel():
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("a")
+    for row, cells in enumerate([("SNP", "P"), *fdr.read_table(CASES / "chr1.tsv").rows()]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(file)
+    return file.getvalue()
+
+
+def zstd(content):
+    return pa.compress(content, "zstd", asbytes=True)
+
+
+PACKED = {
+    "xz": lzma.compress(TABLE),
+    "bzip2": bz2.compress(TABLE, 1),
+    "zstd in two frames": zstd(TABLE[:20]) + zstd(TABLE[20:]),
+    "zip": zipped(t=TABLE, __MACOSX_t=b"\0"),
+    "gzip in a zip": zipped(t=gzip.compress(TABLE)),
+    "xls": old_excel(),
+}
+
+
+@pytest.mark.parametrize("form", PACKED)
+def test_packed_files_whole_and_cut_off(form):
+    np.testing.assert_allclose(table(call("bh -", PACKED[form]))["bh_padj"], USUAL)
+    with pytest.raises(fdr.FDRError, match=r"cut off|no sound"):
+        call("bh -", PACKED[form][: len(PACKED[form]) * 3 // 5])
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [
+        ("基因", "gbk"),
+        ("男", "gbk"),
+        ("テスト", "cp932"),
+        ("遺伝子", "euc_jp"),
+        ("유전자", "cp949"),
+        ("基因表現", "big5"),
+    ],
+)
+def test_east_asian_code_pages_are_named(word, encoding):
+    with pytest.raises(fdr.FDRError, match=r"line 3 is in a Chinese, Japanese or Korean"):
+        call("bh -", f"g,p\na,0.5\n{word},0.5\n".encode(encoding))
+
+
+def test_western_words_are_not():
+    words = ["élément", "Größe", "informação", "“µg”", "±5 °C"]
+    output = call("bh -", "".join(f"{w},0.5\n" for w in words).join(["g,p\n", ""]).encode("cp1252"))
+    assert [line.split(",")[0] for line in output.stdout.splitlines()[1:]] == words
+
+
+@pytest.mark.parametrize("rows", [2, 1000])
+@pytest.mark.parametrize("filler", [b"\n", b"#\n", b",\n", b" " * 9999 + b"\n"], ids=len)
+def test_a_bomb_of_blank_lines_is_refused(rows, filler, tmp_path):
+    member = gzip.compress(filler * (2**24 // len(filler)))
+    (tmp_path / "t.gz").write_bytes(gzip.compress(b"g,p\n" + b"a,0.5\n" * rows) + member * 128)
+    with pytest.raises(fdr.FDRError, match="blank or comment lines than the limit"):
+        call(f"bh {tmp_path / 't.gz'}")
+
+
+def test_a_last_row_that_is_cut_short_is_refused():
+    with pytest.raises(fdr.FDRError, match="line 3 has 2 fields"):
+        call("bh -", "g\tp\tx\na\t0.5\tb\nb\t0.0")
+
+
+def with_formulas(writer, p):
+    file = io.BytesIO()
+    rows = [["g", "x", "p"], ["a", "=1+1", 0.5], ["b", 2, p]]
+    if writer is openpyxl:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(file)
+    else:
+        with xlsxwriter.Workbook(file) as book:
+            sheet = book.add_worksheet()
+            for index, row in enumerate(rows):
+                sheet.write_row(index, 0, row)
+            if isinstance(p, float):
+                sheet.write_formula(2, 2, "=1/4", value=p)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("writer", [openpyxl, xlsxwriter])
+def test_formulas_that_were_never_calculated(writer):
+    with pytest.raises(fdr.FDRError, match=r"line 3.*'=B3/9'.*never calculated"):
+        call("bh -", with_formulas(writer, "=B3/9"))
+    result = table(call("bh -", with_formulas(writer, 0.25)))
+    assert result.select("x", "p").rows() == [("=1+1", 0.5), ("2", 0.25)]
+
+
+def test_an_error_cell_is_no_missing_value():
+    with pytest.raises(fdr.FDRError, match="#DIV/0!"):
+        call("bh -", with_formulas(openpyxl, "#DIV/0!"))
+
+
+def test_text_stays_text_in_a_workbook(tmp_path, monkeypatch):
+    text, out = "g\tid\tn\tp\n=1+1\t007\t3\t1e-30\nSEPT2\t1E5\t4\tNA\n", tmp_path / "out.xlsx"
+    call(f"bh - -o {out}", text)
+    sheet = openpyxl.load_workbook(out).active
+    assert list(sheet.values)[1:] == [
+        ("=1+1", "007", 3, 1e-30, True, 1e-30, 1),
+        ("SEPT2", "1E5", 4, None, False, None, None),
+    ]
+    assert sheet["A2"].data_type == "s"
+    before = out.read_bytes()
+    monkeypatch.setattr(workbook, "MOST_ROWS", 1)
+    with pytest.raises(fdr.FDRError, match="a worksheet holds"):
+        call(f"bh - -o {out}", text)
+    assert out.read_bytes() == before
