@@ -86,7 +86,8 @@ class ExcelSheet:
         """A sheet has none."""
 
     def batches(self) -> Iterator[pl.DataFrame]:
-        frame = pl.DataFrame(list(self._rows.values()), self.schema, orient="row")
+        columns = zip(*self._rows.values(), strict=True) if self._rows else [()] * len(self.schema)
+        frame = pl.DataFrame(dict(zip(self.schema, columns, strict=True)), self.schema)
         yield frame.select(pl.all().replace("", None))
 
     def line_of(self, row: int) -> int | None:

@@ -41,7 +41,7 @@ def valueless_cells(workbook: bytes, title: str) -> Iterator[tuple[int, int, str
     link = next(value for key, value in sheet.items() if key.endswith("}id"))
     target = next(each.get("Target", "") for each in links if each.get("Id") == link)
     text = archive.read(posixpath.normpath(posixpath.join("/xl", target))[1:]).decode()
-    if not re.search(r"</(?:\w+:)?f>|v>#", text):
+    if not any(mark in text for mark in ("</f>", ":f>", "v>#")):
         return
     # XlsxWriter stores 0 for each formula, and asks Excel to work them out on opening.
     awaits_excel = any(e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr"))

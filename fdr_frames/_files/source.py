@@ -49,12 +49,16 @@ def _members(file: IO[bytes]) -> list[str]:
     return [n for n in names if not (n.endswith(("/", ".DS_Store")) or n.startswith("__MACOSX"))]
 
 
+def _unzip(file: IO[bytes]) -> Any:
+    return zipfile.ZipFile(file).open(_members(file)[0])
+
+
 UNPACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     "gzip": gzip.open,
     "bzip2": bz2.BZ2File,
     "xz": lzma.LZMAFile,
     "zstd": _zstd,
-    "zip": lambda file: zipfile.ZipFile(file).open(_members(file)[0]),
+    "zip": _unzip,
 }
 DAMAGE = (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
