@@ -12,9 +12,11 @@ from fdr_frames._pickles import keep_pickles_readable as _keep_pickles_readable
 from fdr_frames._procedures.table import *  # noqa: F403
 from fdr_frames._verbs.annotate import annotate as annotate
 from fdr_frames._verbs.bound import bound as bound
+from fdr_frames._verbs.combine import combine as combine
 from fdr_frames._verbs.conformal import conformal as conformal
 from fdr_frames._verbs.discoveries import discoveries as discoveries
 from fdr_frames._verbs.interval_fdp import interval_fdp as interval_fdp
+from fdr_frames._verbs.padj import padj as padj
 from fdr_frames._verbs.pvalues import pvalues as pvalues
 from fdr_frames._verbs.summary import summary as summary
 from fdr_frames._verbs.transforms import jitter as jitter

@@ -17,6 +17,7 @@ HEMERIK = (
     "proportion, Biometrika."
 )
 KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
+LIU_XIE = "Liu and Xie (2020), on the Cauchy combination test."
 MACDONALD = "MacDonald, Liang and Janssen (2019), on dynamic adaptive procedures."
 MEIJER = "Meijer, Krebs and Goeman (2019), on Hommel's procedure in linear time."
 MOSTOW_XIANG = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, kernel, per_family
+from fdr_frames._core.compiling.compiler import helper, per_family
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 
@@ -46,6 +46,15 @@ def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, 
         if p[rank - 1] <= cap:
             smallest = min(smallest, null_count * p[rank - 1] / (before + rank))
         padj[rank - 1] = smallest
+
+
+@per_family
+def simes(p: Rows) -> float:
+    """Simes' p-value for the family, which is its smallest BH-adjusted one."""
+    smallest = 1.0
+    for rank in range(1, len(p) + 1):
+        smallest = min(smallest, len(p) * p[rank - 1] / rank)
+    return smallest
 
 
 @per_family
@@ -162,18 +171,18 @@ def minorant_slopes(p: Rows, null_count: float, cap: float, out: Rows) -> None:
         out[rank] = 1.0
 
 
-@kernel
-def _decide(padj: Floats, level: float, reject: Bools) -> None:
-    for i in range(len(padj)):
-        if abs(padj[i] - level) <= TIE * level:
-            padj[i] = level
-        reject[i] = padj[i] <= level
-
-
 def decide(padj: Floats, level: float) -> Bools:
     """`padj <= level`, after setting values that differ from the level by rounding to it."""
     reject = np.empty(len(padj), np.bool_)
-    over_rows(lambda span: _decide(padj[span], level, reject[span]), len(padj))
+
+    def work(span: slice) -> None:
+        near = np.less_equal(padj[span], level * (1 + TIE), out=reject[span]) & (
+            padj[span] >= level * (1 - TIE)
+        )
+        if near.any():
+            padj[span][near] = level
+
+    over_rows(work, len(padj))
     return reject
 
 

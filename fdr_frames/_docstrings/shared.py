@@ -6,6 +6,7 @@ frame : DataFrame, LazyFrame, Table, Series or expression
 p : str or list of str, optional
     The column of p-values. If it is left out, the one column with a usual name such as `pvalue`
     is taken. The columns of a list are tested separately. A missing p-value is not a test.
+    A polars selector or `pl.col` may stand for the names.
 z : str, list of str or True, optional
     A column of z-values in place of `p`, for a local fdr. On a Series or an expression, write
     `z=True`.
@@ -14,7 +15,8 @@ neglog10 : str, list of str or True, optional
     `neglog10=True`.
 by : str or list of str, optional
     The columns that divide the rows into families, such as contrasts or cell types. Each family
-    is corrected on its own. Without it, the whole table is one family.
+    is corrected on its own. Without it, the whole table is one family. A polars selector, or a
+    Series on the same rows, may stand for the names.
 name : str, optional
     The prefix of the new columns, in place of the usual one.
 alpha : float
@@ -29,9 +31,10 @@ pi0 : float, str or estimator
 n_tests : int or str, optional
     For a table of top hits only, the full number of tests in each family, or the column that
     holds it. The tests that are not listed count as p = 1.
-procedure : procedure
-    What to run, such as `fdr.BH(0.05)`.
-procedures : procedures
+procedure : procedure or str
+    What to run, such as `fdr.BH(0.05)`. A name such as `"bh"`, `"sl"` or `"holm"` gives its
+    default.
+procedures : procedures or names
     What to compare, such as `fdr.BH(0.05), fdr.SL(0.2)`.
 kappa : float, optional
     The cap κ: no p-value above it is rejected. It defaults to the procedure's `alpha`.
@@ -52,7 +55,9 @@ reps : int
 """
 
 RETURNS = {
-    "frame": "frame\n    The same kind of frame, in the same order, with new columns added.",
+    "frame": "frame\n    The same kind of frame, in the same order, with new columns added. A "
+    "Series\n    gives the new columns alone, and an expression a struct of them. "
+    "For one\n    column, use `padj`.",
     "estimator": "estimator\n    Pass it as `pi0=`. Called on an array of p-values, it returns the "
     "estimate.",
     "figure": "matplotlib.figure.Figure\n    The figure, with a panel for each family.",

@@ -7,6 +7,8 @@ from functools import cache
 from typing import Any
 
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import labels_key
 from fdr_frames._engines.base import Engine
 
 # A library, its class, our module, and our adapter.
@@ -42,6 +44,14 @@ def engine_for(frame: Any) -> Engine:
     if (adapter := adapter_for(kind)) is None:
         raise FDRError(
             f"Expected a pandas, polars, Arrow or Dask frame, not {kind.__name__}. For a plain "
-            "array, call the procedure itself: fdr.BH(0.05)(p)."
+            "array or a Dask Series, use `fdr.padj(p)`."
         )
     return adapter(frame)
+
+
+def key_of(values: Any) -> Grouping:
+    """The families that a Series, an array or a list of labels gives."""
+    if hasattr(values, "to_frame"):
+        series = values.to_series() if hasattr(values, "get_level_values") else values
+        return engine_for(series.to_frame("by")).load(["by"]).key("by")
+    return labels_key(values)

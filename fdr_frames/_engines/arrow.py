@@ -8,16 +8,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import integer_key, object_key, with_null_family
 from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.arrow_columns import (
     arrow_numbers,
     decoded,
     dictionary_key,
     holds_lists,
+    polars_frame_like,
     take,
 )
 from fdr_frames._engines.base import Columns, Table
-from fdr_frames._engines.keys import integer_key, object_key, with_null_family
 
 
 class ArrowTable(Table):
@@ -31,12 +32,15 @@ class ArrowTable(Table):
     def columns(self) -> list[Any]:
         return list(self.frame.column_names)
 
+    def polars_schema(self) -> Any:
+        return polars_frame_like(self.frame.schema)
+
     def numbers(self, name: str) -> Floats:
         return arrow_numbers(name, self.frame[name])
 
-    def flags(self, name: str) -> Bools | None:
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
         column = self.frame[name]
-        return np.asarray(column.fill_null(False)) if pa.types.is_boolean(column.type) else None
+        return np.asarray(column.fill_null(missing)) if pa.types.is_boolean(column.type) else None
 
     def labels(self, name: str) -> tuple[Ints, Self]:
         column, rows = decoded(self.frame[name]), np.arange(self.rows)

@@ -1,6 +1,8 @@
 """Reading Arrow columns, whichever library holds them."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -112,3 +114,14 @@ def dictionary_key(column: pa.ChunkedArray) -> Grouping:
             )
             row += len(chunk)
     return Grouping.of(codes, len(merged.dictionary))
+
+
+def polars_frame_like(fields: Iterable[pa.Field]) -> Any:
+    import polars as pl
+
+    schema: dict[str, Any] = {}
+    for field in fields:
+        schema[field.name] = pl.Null
+        with suppress(Exception, pl.exceptions.PanicException):  # polars lacks some types.
+            schema[field.name] = pl.Series(pa.array([], field.type)).dtype
+    return pl.DataFrame(schema=schema)

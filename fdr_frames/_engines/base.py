@@ -8,11 +8,23 @@ from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import combine_keys
 from fdr_frames._core.types import Array, Bools, Floats, Ints
-from fdr_frames._engines.keys import combine_keys
 
 T = TypeVar("T")
+# For polars' `map_batches` on a frame: no later step may change what the function is given.
+WHOLE_FRAME: dict[str, Any] = {
+    "predicate_pushdown": False,
+    "projection_pushdown": False,
+    "slice_pushdown": False,
+    "streamable": False,
+}
+OTHER_INDEX = (
+    "The Series in `by` has another index than the p-values, and rows are never matched by label. "
+    "Take it from the same frame, or `reindex` it first."
+)
 Columns = Mapping[str, Array]
 
 
@@ -51,9 +63,11 @@ class Step(Generic[T]):
 
 class Engine(ABC):
     is_series = False  # Then `extend` gives the new columns alone.
+    names_anything = False  # Its frame is not known yet, so any name may be a column.
 
     def __init__(self, frame: Any) -> None:
         self.frame = frame
+        self._adopted: dict[str, Any] = {}
 
     @classmethod
     def of(cls, given: Any) -> Self:
@@ -66,7 +80,21 @@ class Engine(ABC):
     @property
     def readable(self) -> list[Any]:
         """The columns, and whatever else can be read by name."""
-        return self.columns
+        return self.columns + list(self._adopted)
+
+    def adopt(self, key: Any) -> Any:
+        """A name by which to read `key`, if it gives values beside the rows; else `key` itself."""
+        return key
+
+    def _unused_name(self, wanted: Any) -> str:
+        name = wanted if isinstance(wanted, str) and wanted else "by"
+        while name in self.readable:
+            name = f"by_{name}"
+        return name
+
+    def polars_schema(self) -> Any:
+        """A polars frame with these columns and no rows, on which to expand a selector."""
+        raise FDRError("A selector cannot be used here. Give the names of the columns.")
 
     @abstractmethod
     def extend(self, step: Step[Columns]) -> Any:
@@ -114,8 +142,8 @@ class Table(Engine):
         """A column as contiguous float64, with NaN for what is missing. Do not write to it."""
 
     @abstractmethod
-    def flags(self, name: str) -> Bools | None:
-        """A boolean column, with False for null; None for any other type."""
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
+        """A boolean column, with `missing` for null; None for any other type."""
 
     @abstractmethod
     def labels(self, name: str) -> tuple[Ints, Self]:

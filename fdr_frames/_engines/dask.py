@@ -106,7 +106,7 @@ def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], m
 
 class DaskFrame(Stream):
     def __init__(self, frame: Any) -> None:
-        self.frame = frame
+        super().__init__(frame)
         self._empty = PandasTable(frame._meta)
 
     @property
@@ -116,6 +116,9 @@ class DaskFrame(Stream):
     @property
     def readable(self) -> list[Any]:
         return self._empty.readable
+
+    def polars_schema(self) -> Any:
+        return self._empty.polars_schema()
 
     def _only(self, names: list[str] | None) -> Any:
         return self.frame if names is None else self.frame[[n for n in names if n in self.columns]]

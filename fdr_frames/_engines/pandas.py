@@ -1,16 +1,18 @@
 """pandas DataFrames and Series."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from contextlib import suppress
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 
 from fdr_frames._core.checking.numbers import as_floats, not_numeric
+from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import integer_key, object_key
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.base import Columns, Step, Table
-from fdr_frames._engines.keys import integer_key, object_key
+from fdr_frames._engines.base import OTHER_INDEX, Columns, Step, Table
 
 NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
 
@@ -39,13 +41,39 @@ class PandasTable(Table):
         # Under MultiIndex columns, ("gene", "") also goes by "gene".
         short = [c[0] for c in columns if isinstance(c, tuple) and set(c[1:]) == {""}]
         levels = [n for n in self.frame.index.names if n is not None and n not in columns + short]
-        return columns + short + levels
+        return columns + short + levels + list(self._adopted)
 
     def _label(self, name: Any) -> Any:
         depth = self.frame.columns.nlevels
         return name if depth == 1 or isinstance(name, tuple) else (name, *[""] * (depth - 1))
 
+    def adopt(self, key: Any) -> Any:
+        if not isinstance(key, pd.Series):
+            return key
+        if not key.index.equals(self.frame.index):
+            raise FDRError(OTHER_INDEX)
+        if self.readable.count(key.name) == 1 and key.equals(self.column(cast(str, key.name))):
+            return key.name
+        name = self._unused_name(key.name)
+        self._adopted[name] = key
+        return name
+
+    def polars_schema(self) -> Any:
+        import pyarrow as pa
+
+        from fdr_frames._engines.arrow_columns import polars_frame_like
+
+        kinds = {}
+        for name, column in self.frame.head(100).items():
+            if isinstance(name, str):
+                kinds[name] = pa.null()
+                with suppress(pa.ArrowException):
+                    kinds[name] = pa.array(column).type
+        return polars_frame_like(pa.schema(kinds))
+
     def column(self, name: str) -> Any:
+        if name in self._adopted:
+            return self._adopted[name]
         if (label := self._label(name)) in self.frame.columns:
             return self.frame[label]
         return pd.Series(self.frame.index.get_level_values(name), copy=False)
@@ -60,10 +88,10 @@ class PandasTable(Table):
             column = column.to_numpy(np.float64, na_value=np.nan)
         return as_floats(name, column)
 
-    def flags(self, name: str) -> Bools | None:
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
         column = self.column(name)
         if column.dtype.kind == "b" or pd.api.types.infer_dtype(column) == "boolean":
-            return np.asarray(column.astype("boolean").fillna(False), np.bool_)
+            return np.asarray(column.astype("boolean").fillna(missing), np.bool_)
         return None
 
     def labels(self, name: str) -> tuple[Ints, Self]:

@@ -12,9 +12,9 @@ from fdr_frames._core.checking.numbers import MISSING_TEXT, not_numeric, parse_c
 from fdr_frames._core.compiling.threads import ahead
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import integer_key, with_null_family
 from fdr_frames._core.types import Array, Bools, Floats, Ints
 from fdr_frames._engines.base import Columns, Step, Table
-from fdr_frames._engines.keys import integer_key, with_null_family
 
 CHECKED_AT_ONCE = 1 << 18
 
@@ -57,8 +57,26 @@ class PolarsTable(Table):
     def columns(self) -> list[Any]:
         return self.frame.columns
 
+    def column(self, name: str) -> pl.Series:
+        adopted: pl.Series | None = self._adopted.get(name)
+        return self.frame.get_column(name) if adopted is None else adopted
+
+    def adopt(self, key: Any) -> Any:
+        if not isinstance(key, pl.Series):
+            return key
+        if len(key) != self.rows:
+            raise FDRError(f"`by` has {len(key):,} values, for {self.rows:,} rows.")
+        if key.name in self.frame.columns and key.equals(self.frame.get_column(key.name)):
+            return key.name
+        name = self._unused_name(key.name)
+        self._adopted[name] = key.alias(name)
+        return name
+
+    def polars_schema(self) -> Any:
+        return self.frame.clear()
+
     def numbers(self, name: str) -> Floats:
-        column = self.frame.get_column(name)
+        column = self.column(name)
         if column.dtype == pl.Object:
             return parse_cells(name, column.to_list())
         if column.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Decimal):
@@ -75,12 +93,12 @@ class PolarsTable(Table):
             column = column.cast(pl.Float64)
         return np.ascontiguousarray(column.to_numpy())
 
-    def flags(self, name: str) -> Bools | None:
-        column = self.frame.get_column(name)
-        return column.fill_null(False).to_numpy() if column.dtype == pl.Boolean else None
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
+        column = self.column(name)
+        return column.fill_null(missing).to_numpy() if column.dtype == pl.Boolean else None
 
     def labels(self, name: str) -> tuple[Ints, Self]:
-        column, rows = self.frame.get_column(name), np.arange(self.rows)
+        column, rows = self.column(name), np.arange(self.rows)
         if column.dtype == pl.Array:
             column = column.arr.to_list()
         if column.dtype == pl.List:
@@ -91,7 +109,7 @@ class PolarsTable(Table):
         return rows[column.is_not_null().to_numpy()], type(self)(column.drop_nulls().to_frame())
 
     def key(self, name: str) -> Grouping:
-        column = self.frame.get_column(name)
+        column = self.column(name)
         if column.dtype == pl.Object:
             raise FDRError(f"Column {name!r} holds Python objects, which cannot be keys.")
         if column.dtype == pl.Null:
@@ -105,7 +123,7 @@ class PolarsTable(Table):
         return with_null_family(grouping, physical.is_null().to_numpy())
 
     def pick(self, names: list[str], rows: Ints) -> Self:
-        return type(self)(frame_of(self.frame.get_column(name).gather(rows) for name in names))
+        return type(self)(frame_of(self.column(name).gather(rows) for name in names))
 
     def cells(self) -> list[tuple[Any, ...]]:
         return self.frame.rows()

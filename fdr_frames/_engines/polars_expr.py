@@ -1,33 +1,129 @@
 """polars expressions."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NoReturn
 
 import polars as pl
 
+from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Ints
 from fdr_frames._engines.base import Columns, Engine, Report, Step, Table
-from fdr_frames._engines.polars_lazy import new_columns
+from fdr_frames._engines.polars import PolarsTable, to_series
 
 NEEDS_FRAME = "An expression can only add columns. Call this on the frame instead."
+IS_A_STRUCT = (
+    "This expression is a struct of several columns, so it cannot be compared with a number. For "
+    'the adjusted p-values alone, write `pl.col("p").fdr.padj() < 0.05`.'
+)
+
+
+class _Batch(PolarsTable):
+    """The columns of one call. Every family lies within the groups of the `outer` ones."""
+
+    def __init__(self, columns: dict[str, pl.Series], outer: Sequence[str]) -> None:
+        super().__init__(next(iter(columns.values())))
+        self._adopted, self._outer = columns, list(outer)
+
+    def grouping(self, keys: list[str]) -> Grouping:
+        return super().grouping(self._outer + keys)
+
+    def notes(self, keys: list[str], grouping: Grouping) -> Notes:
+        return super().notes(self._outer + keys, grouping)
+
+    def pick(self, names: list[str], rows: Ints) -> Any:
+        return PolarsTable(pl.DataFrame({name: self.column(name).gather(rows) for name in names}))
+
+
+class _Adjusted(pl.Expr):
+    """An expression whose `.over(keys)` is one call, where polars would make one for each group."""
+
+    _regrouped: Callable[[list[pl.Expr]], pl.Expr] | None = None
+
+    def over(self, *partition_by: Any, **options: Any) -> pl.Expr:
+        given = [
+            k for each in partition_by for k in (each if isinstance(each, list | tuple) else [each])
+        ]
+        keys = [pl.col(key) if isinstance(key, str) else key for key in given]
+        plain = all(isinstance(key, pl.Expr) and key.meta.is_column() for key in keys)
+        if self._regrouped and keys and plain and not options:
+            return self._regrouped(keys)
+        return super().over(*partition_by, **options)
+
+    def __reduce__(self) -> Any:
+        return pl.Expr, (), self.__getstate__()
+
+
+class _Struct(_Adjusted):
+    def _refuse(self, other: Any) -> NoReturn:
+        raise FDRError(IS_A_STRUCT)
+
+    __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
 
 class PolarsExpr(Engine):
-    is_series = True
-
-    def __init__(self, expression: pl.Expr) -> None:
-        self.expression = expression
-        self.name = expression.meta.output_name(raise_if_undetermined=False) or "p"
+    is_series = names_anything = True
+    frame: pl.Expr
 
     @property
     def columns(self) -> list[Any]:
-        return [self.name]
+        return [self.frame.meta.output_name(raise_if_undetermined=False) or "p"]
 
-    def extend(self, step: Step[Columns]) -> Any:
-        schema = new_columns(step, pl.DataFrame(schema={self.name: pl.Float64})).schema
-        return self.expression.map_batches(
-            lambda values: new_columns(step, values.to_frame(self.name)).to_struct(values.name),
-            pl.Struct(schema),
+    def adopt(self, key: Any) -> Any:
+        if isinstance(key, str) and self._adopted.get(key) is not None:
+            return key
+        source = (
+            pl.col(key)
+            if isinstance(key, str)
+            else pl.lit(key)
+            if isinstance(key, pl.Series)
+            else key
         )
+        if not isinstance(source, pl.Expr):
+            return key
+        if source.meta.has_multiple_outputs():
+            source = pl.struct(source)
+        name = self._unused_name(source.meta.output_name(raise_if_undetermined=False))
+        self._adopted[name] = source
+        return name
+
+    def _build(self, step: Step[Columns], single: bool, outer: list[pl.Expr]) -> pl.Expr:
+        (own,) = self.columns
+        sources = {own: self.frame} | {n: self._adopted[n] for n in step.reads if n != own}
+        if outer:
+            sources = {n: e if e.meta.is_column() else e.over(outer) for n, e in sources.items()}
+        groups = {self._unused_name(key.meta.output_name()): key for key in outer}
+        sources |= groups
+
+        def compute(packed: pl.Series) -> pl.Series:
+            parts = packed.struct.unnest() if len(sources) > 1 else [packed]
+            columns = {name: part.alias(name) for name, part in zip(sources, parts, strict=True)}
+            new = [to_series(*each) for each in step.compute(_Batch(columns, list(groups))).items()]
+            return new[0].alias(packed.name) if single else pl.DataFrame(new).to_struct(packed.name)
+
+        if len(sources) == 1:
+            return self.frame.map_batches(compute, compute(pl.Series(dtype=pl.Float64)).dtype)
+        if self.frame.meta.has_multiple_outputs():
+            raise FDRError(
+                "An expression of several columns cannot read others. Group it with `.over(...)` "
+                "in place of `by`, or call this on the frame with a list as `p`."
+            )
+        empty = pl.DataFrame(schema=dict.fromkeys(sources, pl.Float64)).to_struct()
+        packed = pl.struct(
+            source.alias(str(index)) for index, source in enumerate(sources.values())
+        )
+        return packed.map_batches(compute, compute(empty).dtype).alias(own)
+
+    def extend(self, step: Step[Columns], single: bool = False) -> Any:
+        """A struct of the new columns; with `single`, the first alone."""
+        result = (_Adjusted if single else _Struct)()
+        vars(result).update(vars(self._build(step, single, [])))
+        separable = step.scope == "families" and step.survey is None
+        if separable and not self.frame.meta.has_multiple_outputs():
+            result._regrouped = partial(self._build, step, single)
+        return result
 
     def tabulate(self, step: Step[Report]) -> Any:
         raise FDRError(NEEDS_FRAME)

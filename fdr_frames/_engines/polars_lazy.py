@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from fdr_frames._core.errors import BadValuesError
-from fdr_frames._engines.base import Columns, Report, Step, Stream, Table
+from fdr_frames._engines.base import WHOLE_FRAME, Columns, Report, Step, Stream, Table
 from fdr_frames._engines.polars import PolarsSeries, PolarsTable, frame_of
 
 T = TypeVar("T")
@@ -31,6 +31,9 @@ class PolarsLazy(Stream):
     @property
     def columns(self) -> list[Any]:
         return self._empty.columns
+
+    def polars_schema(self) -> Any:
+        return self._empty
 
     def _columns(self, names: list[str]) -> list[pl.Expr]:
         # By position, since polars reads a name such as "^p.*$" as a pattern.
@@ -58,10 +61,7 @@ class PolarsLazy(Stream):
         return self.frame.select(self._columns(step.reads)).map_batches(
             lambda frame: PolarsTable(frame).tabulate(step),
             schema=PolarsTable(self._empty).tabulate(step).schema,
-            predicate_pushdown=False,
-            projection_pushdown=False,
-            slice_pushdown=False,
-            streamable=False,
+            **WHOLE_FRAME,
         )
 
     def load(self, names: list[str]) -> Table:

@@ -8,7 +8,7 @@ import polars as pl
 from fdr_frames._core.checking.numbers import MISSING_TEXT
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.errors import BadCells, BadValuesError
-from fdr_frames._core.types import Floats
+from fdr_frames._core.types import Bools, Floats
 from fdr_frames._engines.polars import PolarsTable
 
 DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
@@ -50,6 +50,12 @@ class TextTable(PolarsTable):
             plain = _cast(column, pl.Float64)
             column = with_decimal_points(column) if plain is None else plain
         return PolarsTable(column.to_frame()).numbers(name)
+
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
+        column = self.column(name)
+        if column.dtype == pl.String and column[:PROBE_ROWS].is_in(list(BOOLEANS)).any():
+            column = inferred(column, decimal_comma=False)
+        return PolarsTable(column.to_frame()).flags(name, missing)
 
 
 def has_decimal_commas(frame: pl.DataFrame, separator: str) -> bool:

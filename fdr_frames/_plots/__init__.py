@@ -9,14 +9,13 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._plots import painters
 from fdr_frames._plots.canvas import draw
-from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames.pi0._names import NullShare, Pi0
 
 ESTIMATORS = ("storey", "adaptive-storey", "right-boundary", "min-storey", "smoother")
@@ -39,7 +38,7 @@ class Plots:
         bins: int = 40,
         pi0: Pi0 = "storey",
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw the density of the p-values, with a line at the estimated share of true nulls.
@@ -65,7 +64,7 @@ class Plots:
         alpha: float = 0.2,
         pi0: Pi0 = 1.0,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw the smallest p-values against their rank, with the lines of SL and of BH.
@@ -86,7 +85,7 @@ class Plots:
         density: str = "grenander",
         pi0: Pi0 = "storey",
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw the local fdr, which is about one row, beside the q-value, which is about a list.
@@ -107,11 +106,11 @@ class Plots:
     @documented(returns="figure")
     def envelope(
         self,
-        envelope: Envelope | None = None,
+        envelope: Envelope | str | None = None,
         p: Names = None,
         *,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw the bound on the share of false discoveries, for each length of the list.
@@ -138,7 +137,7 @@ class Plots:
         estimators: Sequence[Pi0] = ESTIMATORS,
         alpha: float = 0.05,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw Storey's estimate of the share of true nulls at each cut-off, and other estimates.
@@ -168,10 +167,10 @@ class Plots:
     @documented(returns="figure")
     def rejections(
         self,
-        *procedures: Procedure,
+        *procedures: ProcedureLike,
         p: Names = None,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         ax: Any = None,
     ) -> Any:
         """Draw how many discoveries each procedure makes at levels up to 0.3.
@@ -182,8 +181,8 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.rejections(fdr.BH(), fdr.BH(pi0="storey"), by="contrast")
         """
-        plans = [plan_of(each, "rejections") for each in procedures or (BH(), SL(), MFDP())]
+        plans = [plan_of(each, "rejections") for each in procedures or COMPARED]
         for plan in plans:
-            plan.check_input(is_z=False, grouped=bool(by))
+            plan.check_input(is_z=False, grouped=by is not None)
         reads = [read for plan in plans for read in plan.reads]
         return draw(self._frame, p, neglog10, by, ax, partial(painters.rejections, plans), reads)

@@ -14,7 +14,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._engines import engine_for
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 
 # Okabe and Ito's palette. Lines differ in their dashes too.
@@ -94,7 +94,7 @@ def draw(
     frame: Any,
     p: Names,
     neglog10: Names | bool,
-    by: Names,
+    by: Keys,
     ax: Any,
     paint: Callable[[Sample, list[Panel]], None],
     reads: Sequence[Read] = (),

@@ -32,6 +32,10 @@ ASSUMPTIONS = {
     "sidak": INDEPENDENT,
     "holm-sidak": INDEPENDENT,
 }
+SPELLINGS = {method.lower(): method for method in ASSUMPTIONS} | {
+    "fdr-by": "BY",
+    "simes-hochberg": "hochberg",
+}
 SMALL_HARMONICS = np.cumsum(np.append(0, 1 / np.arange(1, 256)))
 
 
@@ -71,7 +75,7 @@ class Adjust(Procedure):
     ----------
     method : str
         One of `BY`, `bonferroni`, `holm`, `hochberg`, `hommel`, `sidak` and `holm-sidak`. It is
-        also the prefix of the new columns.
+        also the prefix of the new columns. The spellings of statsmodels work too.
 
     Returns
     -------
@@ -101,14 +105,15 @@ class Adjust(Procedure):
     n_tests: int | str | None = names_column(SIZE)
 
     _commands: ClassVar[Presets] = {"adjust": {}}
-    _aliases: ClassVar[Presets] = {method.lower(): {"method": method} for method in ASSUMPTIONS}
+    _aliases: ClassVar[Presets] = {name: {"method": method} for name, method in SPELLINGS.items()}
     _sources = (BENJAMINI_YEKUTIELI, MEIJER)
 
     def __post_init__(self) -> None:
-        if str(self.method).lower() in ("bh", "fdr", "fdr_bh"):
+        spelled = str(self.method).lower().replace("_", "-")
+        if spelled in ("bh", "fdr", "fdr-bh", "fdr-tsbky", "fdr-tsbh"):
             raise FDRError("Benjamini–Hochberg is `bh`, or fdr.BH, not a method of `adjust`.")
         self._set(
-            method=choice("method", self.method, tuple(ASSUMPTIONS)),
+            method=choice("method", SPELLINGS.get(spelled, self.method), tuple(ASSUMPTIONS)),
             alpha=fraction("alpha", self.alpha),
             n_tests=count_or_column("n_tests", self.n_tests),
         )

@@ -7,10 +7,20 @@ from typing import Any, ClassVar, Self
 from fdr_frames._core.checking.columns import taking
 from fdr_frames._core.checking.inputs import array_sample
 from fdr_frames._core.checking.parameters import Value
-from fdr_frames._core.errors import FDRError
+from fdr_frames._core.errors import FDRError, warn
 from fdr_frames._core.types import Array
 from fdr_frames._procedures.plan import Plan
 
+NOT_AN_ARRAY = (
+    "A procedure is called on one-dimensional values, not on this {0}. For a table, use "
+    "`fdr.annotate(table, {1!r})`. For a matrix, use `fdr.padj` with `axis` or `symmetric`, and "
+    'for an expression `pl.col("p").fdr.padj()`.'
+)
+NOT_ALIGNED = (
+    "This returns a dict of arrays, which pandas will not align with the rows: assigned to a "
+    "column, it gives only NaN. Use `fdr.padj(series, {0!r})`, or `.transform(fdr.padj)`. For "
+    "the dict, pass `series.to_numpy()`."
+)
 Presets = dict[str, dict[str, Any]]
 
 
@@ -48,6 +58,12 @@ class Procedure(Value, ABC):
         """
         if (p is None) == (z is None):
             raise FDRError("Pass one array: the p-values, or `z=`.")
+        given = z if p is None else p
+        is_table = hasattr(type(given), "columns") or hasattr(type(given), "over")
+        if is_table or getattr(given, "ndim", 1) > 1:
+            raise FDRError(NOT_AN_ARRAY.format(type(given).__name__, self))
+        if hasattr(given, "iloc"):
+            warn(NOT_ALIGNED.format(self))
         columns = {name: values for name, values in columns.items() if values is not None}
         plan = taking(self, columns)._plan()
         plan.check_input(is_z=p is None, grouped=False)

@@ -21,6 +21,7 @@ from fdr_frames._procedures.underflow import DeepRule
 from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
 from fdr_frames.pi0._base import Estimate, Estimator, Use
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
+from fdr_frames.pi0._two_stage import TwoStage
 
 
 @per_family
@@ -118,6 +119,12 @@ class BH(Procedure):
     weights: str | None = names_column(WEIGHT)
 
     _commands: ClassVar[Presets] = {"bh": {}, "qvalue": {"pi0": "smoother"}}
+    _aliases: ClassVar[Presets] = {
+        "fdr": {},
+        "fdr-bh": {},
+        "fdr-tsbky": {"pi0": "two-stage"},
+        "fdr-tsbh": {"pi0": TwoStage(strict=False)},
+    }
     _sources = (BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI)
 
     def __post_init__(self) -> None:

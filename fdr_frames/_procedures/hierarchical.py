@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.kernels import decide, step_up
+from fdr_frames._core.kernels import decide, simes, step_up
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
@@ -16,10 +16,9 @@ from fdr_frames._procedures.plan import Across, Outcome, Plan
 from fdr_frames._sources import BENJAMINI_BOGOMOLOV
 
 
-def _simes_pvalues(sample: Sample, within: Floats | None = None) -> Floats:
-    """The Simes p-value of each family that has tests: its smallest BH-adjusted p-value."""
-    within = plain_padj(sample, sample.m) if within is None else within
-    return within[sample.offsets[:-1][sample.m > 0]]
+def _simes_pvalues(sample: Sample) -> Floats:
+    """Of each family that has tests."""
+    return simes(sample.offsets, sample.p)[sample.m > 0]
 
 
 @documented()
@@ -80,14 +79,14 @@ class Hierarchical(Procedure):
 
     def _run(self, sample: Sample, all_simes: Floats | None = None) -> Outcome:
         padj = plain_padj(sample, sample.m)
-        simes = _simes_pvalues(sample, padj)
-        everywhere = np.sort(simes if all_simes is None else all_simes)
+        own = _simes_pvalues(sample)
+        everywhere = np.sort(own if all_simes is None else all_simes)
         adjusted, families = np.empty(len(everywhere)), len(everywhere)
         step_up(np.array([0, families]), everywhere, families, 1.0, 1.0, 0.0, adjusted)
         selected = max(1, int(decide(adjusted, self.alpha).sum()))
 
         family_padj = np.ones(len(sample.m))
-        family_padj[sample.m > 0] = adjusted[np.searchsorted(everywhere, simes)]
+        family_padj[sample.m > 0] = adjusted[np.searchsorted(everywhere, own)]
         padj *= families / selected
         padj[sample.families.repeat(family_padj) > self.alpha] = 1.0
         return Outcome({"padj": np.minimum(padj, 1.0, out=padj)}, {"family_padj": family_padj})

@@ -1,6 +1,8 @@
 """From what a user passes as a procedure to its plan."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
 
 from fdr_frames._core.errors import FDRError
 from fdr_frames._procedures import table
@@ -28,21 +30,38 @@ NAMES = COMMANDS | {
 }
 
 
+ProcedureLike: TypeAlias = Procedure | str
+COMPARED = ("bh", "sl", "mfdp")  # Where a call that compares procedures is given none.
+
+
 def named(name: str) -> Procedure:
-    if name.lower() not in NAMES:
-        raise FDRError(f"Unknown procedure {name!r}. Known: {', '.join(NAMES)}.")
-    kind, defaults = NAMES[name.lower()]
-    return kind(**defaults)
+    if (preset := NAMES.get(name.lower().replace("_", "-"))) is None:
+        raise FDRError(
+            f"Unknown procedure {name!r}. Known: {', '.join(NAMES)}. "
+            "If it is a column, give it as `p`, "
+            f'or for its adjusted p-values alone write `df["{name}"].fdr.padj()`.'
+        )
+    return preset.kind(**preset.defaults)
+
+
+@cache
+def _plan_by_name(name: str) -> Plan:
+    plan, command = named(name)._plan(), COMMANDS.get(name.lower())
+    return replace(plan, prefix=name.lower()) if command and command.defaults else plan
 
 
 def plan_of(procedure: object, must_reject: str | None = None) -> Plan:
     """`must_reject` names the caller, if it has no use for a procedure that rejects nothing."""
-    if not isinstance(procedure, Procedure):
-        raise FDRError(f"Expected a procedure such as fdr.BH(0.05), not {procedure!r}.")
-    plan = procedure._plan()
+    if isinstance(procedure, str):
+        plan = _plan_by_name(procedure)
+    elif isinstance(procedure, Procedure):
+        plan = procedure._plan()
+    else:
+        given = type(procedure).__name__ if hasattr(procedure, "__len__") else repr(procedure)
+        raise FDRError(f'Expected a procedure such as fdr.BH(0.05) or "bh", not {given}.')
     if must_reject and not plan.rejects:
         raise FDRError(
-            f"`{must_reject}` needs a procedure that rejects, and {type(procedure).__name__} "
+            f"`{must_reject}` needs a procedure that rejects, and {plan.label} "
             "only estimates. Use `annotate`, or SL, which thresholds the local fdr."
         )
     return plan

@@ -123,6 +123,12 @@ class Plan:
         self.inspect(sample)
         return self.unpacked(sample, self.run_into(sample, sample.p))
 
+    def scores(self, sample: Sample, surveys: Sequence[Floats] = ()) -> Floats:
+        """The `score` output alone, in row order."""
+        scores = sample.families.to_rows(self.outcome(sample, surveys).by_value[self.score])
+        decide(scores, self.level)
+        return scores
+
     def unpacked(self, sample: Sample, outcome: Outcome) -> dict[str, Array]:
         columns: dict[str, Array] = sample.families.unpack(
             outcome.by_value, outcome.by_family, sample.values

@@ -5,10 +5,9 @@ from typing import Any
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
-from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
-from fdr_frames._verbs.names import Names, check_outputs, checked_name
+from fdr_frames._verbs.names import Keys, Names, check_outputs, checked_name
 from fdr_frames._verbs.request import Request, surveys
 from fdr_frames._verbs.typed import verb
 
@@ -32,12 +31,12 @@ def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -
 @documented(returns="frame")
 def annotate(
     frame: Any,
-    procedure: Procedure,
+    procedure: ProcedureLike,
     p: Names = None,
     *,
     z: Names | bool = None,
     neglog10: Names | bool = None,
-    by: Names = None,
+    by: Keys = None,
     name: str | None = None,
 ) -> Any:
     """Add a procedure's columns to a table.

@@ -8,15 +8,15 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import combine_keys
 from fdr_frames._core.types import Floats, Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
-from fdr_frames._engines.keys import combine_keys
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._sources import GOEMAN, HEMERIK
-from fdr_frames._verbs.names import Names, existing
+from fdr_frames._verbs.names import Keys, Names, existing
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
 
@@ -60,7 +60,9 @@ def _memberships(table: Table, subset: str, grouping: Grouping) -> tuple[Ints, G
 
 @verb
 @documented(HEMERIK, GOEMAN)
-def bound(frame: Any, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
+def bound(
+    frame: Any, envelope: Envelope | str, subset: str, p: Names = None, *, by: Keys = None
+) -> Any:
     """How many true signals a set of rows holds at least, even a set chosen after looking.
 
     Parameters

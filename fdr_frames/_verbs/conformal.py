@@ -14,7 +14,7 @@ from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Table
 from fdr_frames._sources import GAO_ROQUAIN
-from fdr_frames._verbs.names import Names, check_outputs, checked_name, existing, existing_list
+from fdr_frames._verbs.names import Keys, check_outputs, checked_name, existing, existing_list
 from fdr_frames._verbs.typed import verb
 
 UNCALIBRATED = "There is no calibration score for {where}, so every p-value there is 1."
@@ -81,7 +81,7 @@ def _from_array(score: str, array: Any) -> Split:
 @verb
 @documented(GAO_ROQUAIN, returns="frame")
 def conformal(
-    frame: Any, score: str, calibration: Any, *, by: Names = None, name: str = "pvalue"
+    frame: Any, score: str, calibration: Any, *, by: Keys = None, name: str = "pvalue"
 ) -> Any:
     """Make p-values from scores, by ranking each among the scores of known nulls.
 

@@ -13,11 +13,10 @@ from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Stream, Table
-from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan, TailRule
 from fdr_frames._verbs.annotate import annotation
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.streaming.census import StreamCensus
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
@@ -79,11 +78,11 @@ def streamed(stream: Stream, plan: Plan, request: Request, name: str | None) -> 
 @documented()
 def discoveries(
     frame: Any,
-    procedure: Procedure,
+    procedure: ProcedureLike,
     p: Names = None,
     *,
     neglog10: Names | bool = None,
-    by: Names = None,
+    by: Keys = None,
 ) -> Any:
     """Keep only the rejected rows, even of a table that is larger than memory.
 

@@ -13,7 +13,7 @@ from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._sources import XIANG
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
 from fdr_frames.pi0._names import NullShare, Pi0
@@ -22,7 +22,7 @@ from fdr_frames.pi0._names import NullShare, Pi0
 @verb
 @documented(XIANG)
 def interval_fdp(
-    frame: Any, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Names = None
+    frame: Any, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Keys = None
 ) -> Any:
     """Estimate the share of true nulls among the p-values in each of some intervals.
 

@@ -1,14 +1,24 @@
 """Checking the column names of a call."""
 
 import difflib
+import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from fdr_frames._core.checking.parameters import Value
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines.base import Engine
 
-Names: TypeAlias = str | Sequence[str] | None
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
+
+    Names: TypeAlias = str | pl.Expr | Sequence[str | pl.Expr] | None
+    Key: TypeAlias = str | pl.Expr | pd.Series[Any] | pl.Series
+    Keys: TypeAlias = Key | Sequence[Key] | None
+else:
+    Names = Keys = str | Sequence[str] | None
 
 LISTED = 30
 
@@ -18,18 +28,59 @@ def listing(names: Sequence[Any]) -> str:
     return ", ".join(map(repr, names[:LISTED])) + more or "none"
 
 
+def _not_a_name(parameter: str, given: Any) -> FDRError:
+    hint = ""
+    if isinstance(given, Value):
+        hint = f" To run a procedure, write `.fdr.annotate({given!r})`."
+    elif isinstance(given, float) and parameter == "p":
+        hint = f" Give a level by its keyword, as in `alpha={given}`."
+    elif hasattr(given, "__len__") and parameter == "p":
+        hint = " To adjust values that you hold, use `fdr.padj(values)`."
+    elif hasattr(given, "__len__") or is_expression(given):
+        hint = " Add it to the table as a column first."
+    return FDRError(
+        f"`{parameter}` must name a column, but its type is {type(given).__name__}.{hint}"
+    )
+
+
+def is_expression(given: Any) -> bool:
+    return isinstance(given, getattr(sys.modules.get("polars"), "Expr", ()))
+
+
+def _expanded(engine: Engine, parameter: str, given: Any) -> list[Any]:
+    """The names that one entry stands for."""
+    if parameter == "by":
+        given = engine.adopt(given)
+    if not (is_expression(given) and given.meta.is_column_selection()):
+        return [given]
+    if given.meta.is_column():
+        return [given.meta.output_name()]
+    schema = engine.polars_schema()
+    try:
+        names: list[Any] = schema.select(given).columns
+    except sys.modules["polars"].exceptions.PolarsError as error:
+        raise FDRError(f"`{parameter}`: {str(error).splitlines()[0]}") from None
+    if not names:
+        raise FDRError(
+            f"`{parameter}` selects no column. The columns are {listing(schema.columns)}."
+        )
+    return names
+
+
 def existing(engine: Engine, parameter: str, name: Any) -> Any:
-    readable = engine.readable
     if not isinstance(name, str | int | tuple) or isinstance(name, bool):
-        raise FDRError(f"`{parameter}` must name a column, but its type is {type(name).__name__}.")
+        raise _not_a_name(parameter, name)
+    readable = engine.readable
+    if engine.names_anything and name not in readable:
+        return engine.adopt(name)
     if readable.count(name) == 1:
         return name
     if name in readable:
         raise FDRError(f"`{parameter}` names {name!r}, and several columns have that name.")
     if engine.is_series:
         raise FDRError(
-            f"`{parameter}` names the column {name!r}, but a Series or an expression has no other "
-            "columns. Call this on the frame, or group an expression with `.over(...)`."
+            f"`{parameter}` names the column {name!r}, but a Series has no other columns. "
+            "Call this on the frame, or give `by` a Series."
         )
     close = difflib.get_close_matches(str(name), map(str, readable), 1)
     guess = f" Did you mean {close[0]!r}?" if close else ""
@@ -42,6 +93,8 @@ def existing(engine: Engine, parameter: str, name: Any) -> Any:
 def is_list(engine: Engine, names: Any) -> bool:
     if isinstance(names, tuple):
         return names not in engine.readable
+    if is_expression(names):
+        return not names.meta.is_column()
     # An array or a pandas Index lists names, but a Series is a column's values.
     return isinstance(names, list) or (
         getattr(names, "ndim", 0) == 1 and not hasattr(names, "iloc")
@@ -49,8 +102,16 @@ def is_list(engine: Engine, names: Any) -> bool:
 
 
 def existing_list(engine: Engine, parameter: str, names: Any) -> list[str]:
-    listed = [] if names is None else list(names) if is_list(engine, names) else [names]
-    found = [existing(engine, parameter, name) for name in listed]
+    if names is None:
+        return []
+    listed = list(names) if not is_expression(names) and is_list(engine, names) else [names]
+    found = [name for each in listed for name in _expanded(engine, parameter, each)]
+    # Counted once, since a table may have thousands of columns to test.
+    counts = Counter(engine.readable)
+    found = [
+        n if type(n) in (str, int) and counts[n] == 1 else existing(engine, parameter, n)
+        for n in found
+    ]
     if len(set(found)) < len(found):
         raise FDRError(f"`{parameter}` names a column twice: {listing(found)}.")
     return found

@@ -16,7 +16,7 @@ from fdr_frames._core.types import Array, Floats, Ints
 from fdr_frames._engines.base import Engine, Report, Table
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.guessing import find_p
-from fdr_frames._verbs.names import Names, existing, existing_list, is_list
+from fdr_frames._verbs.names import Keys, Names, existing, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
 TESTED = "p_column"  # Tells the columns apart in a per-family table, when `p` is a list.
@@ -39,7 +39,7 @@ class Request:
         cls,
         engine: Engine,
         p: Names | Scaled,
-        by: Names,
+        by: Keys,
         others: Iterable[Read] = (),
         z: Names | bool = None,
         neglog10: Names | bool = None,
@@ -105,8 +105,8 @@ class Request:
                 sample = make_sample(
                     column, values, grouping, notes, table, self.others, self.is_z, deep
                 )
-                if not self.is_z:
-                    check_context(sample, self.seen_labels(table, values), self.is_p_column)
+                if len(sample.p) and not self.is_z:
+                    check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
                 yield sample
 
     def seen_labels(self, table: Table, p: Floats) -> dict[str, set[str]]:

@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import per_family
-from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, height
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Report, Step, Table
-from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import XIANG
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request, surveys
 from fdr_frames._verbs.typed import verb
 
@@ -64,12 +62,14 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
 @documented(XIANG)
 def summary(
     frame: Any,
-    *procedures: Procedure,
+    *procedures: ProcedureLike,
     p: Names = None,
     neglog10: Names | bool = None,
-    by: Names = None,
+    by: Keys = None,
 ) -> Any:
     """Compare procedures, with a row for each family and procedure.
+
+    Without procedures, it compares BH, SL and MFDP.
 
     Returns
     -------
@@ -89,9 +89,7 @@ def summary(
     [2950, 248, 474, 12]
     """
     engine = engine_for(frame)
-    if not procedures:
-        raise FDRError("`summary` needs at least one procedure, such as fdr.BH(0.05).")
-    plans = [plan_of(procedure, must_reject="summary") for procedure in procedures]
+    plans = [plan_of(procedure, must_reject="summary") for procedure in procedures or COMPARED]
     request = Request.of(
         engine, p, by, (read for plan in plans for read in plan.reads), neglog10=neglog10
     )

@@ -13,7 +13,7 @@ from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._sources import MOSTOW_XIANG, SELLKE, XIANG
-from fdr_frames._verbs.names import Names, check_outputs, checked_name
+from fdr_frames._verbs.names import Keys, Names, check_outputs, checked_name
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
 from fdr_frames.pi0._names import NullShare, Pi0
@@ -132,7 +132,7 @@ def sellke_bound(p: Floats, pi0: PerFamily) -> Floats:
 @verb
 @documented(SELLKE, returns="frame")
 def sellke(
-    frame: Any, p: Names = None, *, pi0: Pi0 = 0.5, by: Names = None, name: str = "sellke_lfdr"
+    frame: Any, p: Names = None, *, pi0: Pi0 = 0.5, by: Keys = None, name: str = "sellke_lfdr"
 ) -> Any:
     """Add the least chance of being null that a p-value can have, under a simple model.
 

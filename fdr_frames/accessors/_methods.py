@@ -1,24 +1,28 @@
 """The methods of `.fdr`: signatures only, the same for every kind of frame."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
+from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.adjust import Adjust
-from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.hierarchical import Hierarchical
 from fdr_frames._procedures.local_fdr import LocalFDR
+from fdr_frames._procedures.lookup import ProcedureLike
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
 from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.annotate import annotate
 from fdr_frames._verbs.bound import bound
+from fdr_frames._verbs.combine import combine
 from fdr_frames._verbs.conformal import conformal
 from fdr_frames._verbs.discoveries import discoveries
 from fdr_frames._verbs.interval_fdp import interval_fdp
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
+from fdr_frames._verbs.padj import padj
+from fdr_frames._verbs.padj.layouts import UNSET
 from fdr_frames._verbs.pvalues import Freedom, pvalues
 from fdr_frames._verbs.summary import summary
 from fdr_frames._verbs.transforms import jitter, selected, sellke
@@ -42,7 +46,7 @@ class Accessor:
         alpha: float = 0.2,
         pi0: Pi0 = 1.0,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """The support line: bound the chance that the last discovery is false.
@@ -64,7 +68,7 @@ class Accessor:
         n_tests: int | str | None = None,
         weights: str | None = None,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """Benjamini–Hochberg: bound the mean share of false discoveries (the FDR).
@@ -86,7 +90,7 @@ class Accessor:
         alpha: float = 0.05,
         pi0: Pi0 = "smoother",
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """Q-values, as R's `qvalue` gives them: BH with an estimated share of true nulls.
@@ -116,7 +120,7 @@ class Accessor:
         c: float | None = None,
         improve: bool = False,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """Bound the median share of false discoveries, at a level chosen even after looking.
@@ -139,7 +143,7 @@ class Accessor:
         alpha: float = 0.05,
         n_tests: int | str | None = None,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """A classical correction, as in R's `p.adjust` and statsmodels' `multipletests`.
@@ -164,7 +168,7 @@ class Accessor:
         df: int = 7,
         guard: bool = True,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """The local fdr: the estimated chance that each hypothesis is null.
@@ -190,7 +194,7 @@ class Accessor:
         *,
         alpha: float = 0.05,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """Find the families that have any signal, then the tests within them.
@@ -204,12 +208,12 @@ class Accessor:
     @documented(like=annotate)
     def annotate(
         self,
-        procedure: Procedure,
+        procedure: ProcedureLike,
         p: Names = None,
         *,
         z: Names | bool = None,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """Add a procedure's columns to this table."""
@@ -218,22 +222,43 @@ class Accessor:
     @documented(like=summary)
     def summary(
         self,
-        *procedures: Procedure,
+        *procedures: ProcedureLike,
         p: Names = None,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
     ) -> Any:
         """Compare procedures, with a row for each family and procedure."""
         return summary(self._frame, *procedures, p=p, neglog10=neglog10, by=by)
 
+    @documented(like=padj)
+    def padj(
+        self,
+        procedure: ProcedureLike = "bh",
+        *,
+        by: Any = None,
+        axis: Any = UNSET,
+        symmetric: bool = False,
+    ) -> Any:
+        """The adjusted p-values alone, in the kind, shape and labels of these."""
+        return padj(self._frame, procedure, by=by, axis=axis, symmetric=symmetric)
+
+    @documented(like=combine)
+    def combine(
+        self, p: Names = None, *, by: Keys, method: str = "simes", weights: str | None = None
+    ) -> Any:
+        """Combine the p-values of each family into one, such as a gene's from its variants."""
+        return combine(self._frame, p, by=by, method=method, weights=weights)
+
     @documented(like=bound)
-    def bound(self, envelope: Envelope, subset: str, p: Names = None, *, by: Names = None) -> Any:
+    def bound(
+        self, envelope: Envelope | str, subset: str, p: Names = None, *, by: Keys = None
+    ) -> Any:
         """How many true signals a set of rows holds at least, even one chosen after looking."""
         return bound(self._frame, envelope, subset, p, by=by)
 
     @documented(like=interval_fdp)
     def interval_fdp(
-        self, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Names = None
+        self, edges: Iterable[float], p: Names = None, *, pi0: Pi0 = "storey", by: Keys = None
     ) -> Any:
         """Estimate the share of true nulls among the p-values in each of some intervals."""
         return interval_fdp(self._frame, edges, p, pi0=pi0, by=by)
@@ -241,11 +266,11 @@ class Accessor:
     @documented(like=discoveries)
     def discoveries(
         self,
-        procedure: Procedure,
+        procedure: ProcedureLike,
         p: Names = None,
         *,
         neglog10: Names | bool = None,
-        by: Names = None,
+        by: Keys = None,
     ) -> Any:
         """Keep only the rejected rows, even of a table that is larger than memory."""
         return discoveries(self._frame, procedure, p, neglog10=neglog10, by=by)
@@ -284,7 +309,7 @@ class Accessor:
 
     @documented(like=conformal)
     def conformal(
-        self, score: str, calibration: Any, *, by: Names = None, name: str = "pvalue"
+        self, score: str, calibration: Any, *, by: Keys = None, name: str = "pvalue"
     ) -> Any:
         """Make p-values from scores, by ranking each among the scores of known nulls."""
         return conformal(self._frame, score, calibration, by=by, name=name)
@@ -303,10 +328,15 @@ class Accessor:
 
     @documented(like=sellke)
     def sellke(
-        self, p: Names = None, *, pi0: Pi0 = 0.5, by: Names = None, name: str = "sellke_lfdr"
+        self, p: Names = None, *, pi0: Pi0 = 0.5, by: Keys = None, name: str = "sellke_lfdr"
     ) -> Any:
         """Add the least chance of being null that a p-value can have, under a simple model."""
         return sellke(self._frame, p, pi0=pi0, by=by, name=name)
+
+    def __call__(self, *_: Any, **__: Any) -> NoReturn:
+        raise FDRError(
+            "`.fdr` holds methods. Write `.fdr.bh()` on a table, or `.fdr.padj()` on a column."
+        )
 
     @property
     def plot(self) -> "Plots":

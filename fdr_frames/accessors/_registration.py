@@ -24,9 +24,10 @@ def _polars(pl: Any) -> None:
 
 
 def _dask(_: Any) -> None:
-    from dask.dataframe.extensions import register_dataframe_accessor
+    from dask.dataframe.extensions import register_dataframe_accessor, register_series_accessor
 
     register_dataframe_accessor("fdr")(Accessor)
+    register_series_accessor("fdr")(Accessor)
 
 
 LIBRARIES = {"pandas": _pandas, "polars": _polars, "dask.dataframe": _dask}

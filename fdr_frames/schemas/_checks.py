@@ -19,7 +19,7 @@ from fdr_frames._core.types import Bools, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
-from fdr_frames._verbs.names import Names
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 
 
@@ -37,7 +37,7 @@ def row_check(passes: Callable[[Engine], Bools], name: str, error: str) -> Any:
 
 
 def _family_check(
-    p: Names, by: Names, is_bad: Callable[[Sample], Bools], name: str, error: str
+    p: Names, by: Keys, is_bad: Callable[[Sample], Bools], name: str, error: str
 ) -> Any:
     def passes(engine: Engine) -> Bools:
         request = Request.of(engine, p, by)
@@ -55,7 +55,7 @@ def _family_check(
 
 
 @documented(returns="check")
-def not_filtered(p: Names = None, *, by: Names = None) -> Any:
+def not_filtered(p: Names = None, *, by: Keys = None) -> Any:
     """Check that the table was not cut to its top hits.
 
     It fails for a family of 30 or more with no p-value above 0.5.
@@ -72,7 +72,7 @@ def not_filtered(p: Names = None, *, by: Names = None) -> Any:
 
 
 @documented(returns="check")
-def no_pile_up_at_one(p: Names = None, *, by: Names = None, share: float = 0.01) -> Any:
+def no_pile_up_at_one(p: Names = None, *, by: Keys = None, share: float = 0.01) -> Any:
     """Check that few p-values are exactly 1, in each family of 30 or more.
 
     Such a pile comes from discrete tests, or from untested rows that were filled in. It inflates
@@ -110,7 +110,7 @@ def _tied_share(p: Rows) -> float:
 
 
 @documented(returns="check")
-def not_discrete(p: Names = None, *, by: Names = None, levels: float = 200) -> Any:
+def not_discrete(p: Names = None, *, by: Keys = None, levels: float = 200) -> Any:
     """Check that the p-values are not heavily tied, in each family of 30 or more.
 
     Few permutations, small exact tests and rounding tie them, and void the guarantees that need

@@ -1,6 +1,6 @@
 """Schemas for the tables that go in and come out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,8 @@ from fdr_frames._core.types import Bools, Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine
-from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
-from fdr_frames._verbs.names import Names
+from fdr_frames._procedures.lookup import ProcedureLike, plan_of
+from fdr_frames._verbs.names import Keys, Names
 from fdr_frames.schemas._backends import backend_of, schema_class
 from fdr_frames.schemas._checks import not_filtered, row_check
 
@@ -63,7 +62,7 @@ def pvalue_column(engine: str = "polars", **keywords: Any) -> Any:
 
 
 def _results(
-    tool: str, engine: str, by: Names, p: str, required: Iterable[str], optional: dict[str, float]
+    tool: str, engine: str, by: Keys, p: str, required: Iterable[str], optional: dict[str, float]
 ) -> Any:
     """`optional` maps columns to their upper limit: 1 for adjusted p-values."""
     columns = {p: pvalue_column(engine)} | {name: _numbers(engine) for name in required}
@@ -73,7 +72,7 @@ def _results(
 
 
 @documented(returns="schema")
-def deseq2(engine: str = "polars", *, by: Names = None) -> Any:
+def deseq2(engine: str = "polars", *, by: Keys = None) -> Any:
     """Check the table of DESeq2's `results()`, and that it is not filtered.
 
     Examples
@@ -86,7 +85,7 @@ def deseq2(engine: str = "polars", *, by: Names = None) -> Any:
 
 
 @documented(returns="schema")
-def limma(engine: str = "polars", *, by: Names = None) -> Any:
+def limma(engine: str = "polars", *, by: Keys = None) -> Any:
     """Check the table of limma's `topTable(n = Inf)`, and that it is not filtered.
 
     Examples
@@ -98,7 +97,7 @@ def limma(engine: str = "polars", *, by: Names = None) -> Any:
 
 
 @documented(returns="schema")
-def edger(engine: str = "polars", *, by: Names = None) -> Any:
+def edger(engine: str = "polars", *, by: Keys = None) -> Any:
     """Check the table of edgeR's `topTags(n = Inf)`, and that it is not filtered.
 
     Examples
@@ -110,7 +109,7 @@ def edger(engine: str = "polars", *, by: Names = None) -> Any:
 
 
 @documented(returns="schema")
-def scanpy(engine: str = "polars", *, by: Names = None) -> Any:
+def scanpy(engine: str = "polars", *, by: Keys = None) -> Any:
     """Check the table of Scanpy's `get.rank_genes_groups_df`, and that it is not filtered.
 
     Examples
@@ -123,7 +122,7 @@ def scanpy(engine: str = "polars", *, by: Names = None) -> Any:
 
 
 @documented(returns="schema")
-def plink(engine: str = "polars", *, by: Names = None) -> Any:
+def plink(engine: str = "polars", *, by: Keys = None) -> Any:
     """Check an association report of PLINK 1.9 or 2, and that it is not filtered.
 
     Examples
@@ -154,7 +153,7 @@ def _agrees(reject: str, padj: str, level: float, engine: Engine) -> Bools:
 
 @documented(returns="schema")
 def output(
-    procedure: Procedure, engine: str = "polars", *, p: Names = None, name: str | None = None
+    procedure: ProcedureLike, engine: str = "polars", *, p: Names = None, name: str | None = None
 ) -> Any:
     """Check the columns that a procedure adds, and that `reject` agrees with its level.
 
@@ -170,7 +169,9 @@ def output(
     """
     backend, plan = backend_of(engine), plan_of(procedure)
     columns, checks = {}, []
-    for prefix in [""] if p is None or isinstance(p, str) else [f"{column}_" for column in p]:
+    for prefix in (
+        [""] if not isinstance(p, Sequence) or isinstance(p, str) else [f"{c}_" for c in p]
+    ):
         names = {o: prefix + plan.column_name(o, name) for o in plan.outputs}
         for kind, column in names.items():
             if not kind.endswith("reject"):

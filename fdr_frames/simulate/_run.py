@@ -16,8 +16,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
-from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
 
@@ -104,7 +103,7 @@ def _measures(
 
 @documented()
 def run(
-    scenario: Scenario, *procedures: Procedure, reps: int, seed: int, cost: float = 4.0
+    scenario: Scenario, *procedures: ProcedureLike, reps: int, seed: int, cost: float = 4.0
 ) -> pl.DataFrame:
     """Measure the error rates and the power of procedures, all on the same replicates.
 
@@ -164,7 +163,10 @@ def run(
 
     shift, squares = np.array(sums).transpose(1, 0, 2) / reps
     errors = np.sqrt(np.maximum(0, squares - shift**2) / (reps - 1 or np.nan))
-    result = {"procedure": list(map(repr, procedures)), "level": [p.level for p in plans]}
+    result = {
+        "procedure": [repr(plan.procedure) for plan in plans],
+        "level": [p.level for p in plans],
+    }
     for name, mean, error in zip(measures, (np.array(centres) + shift).T, errors.T, strict=True):
         result |= {name: mean.tolist(), f"{name}_se": error.tolist()}
     return pl.DataFrame(result).fill_nan(None)

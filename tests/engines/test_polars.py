@@ -1,8 +1,11 @@
+import pickle
+
 import pandas as pd
 import polars as pl
 import pytest
 
 import fdr_frames as fdr
+from fdr_frames._engines import polars_expr
 
 SMALL = pl.DataFrame({"g": ["x", "y", "x"], "p": [0.01, 0.03, 0.04]})
 
@@ -58,6 +61,19 @@ def test_expressions(leukemia, polars_engine):
     bad = pl.col("t").fdr.bh().over("contrast")
     with pytest.raises(fdr.FDRError, match="outside"):
         leukemia.lazy().select(bad).collect(engine=polars_engine)
-    for keywords in ({"weights": "w"}, {"n_tests": "n"}, {"by": "g"}):
-        with pytest.raises(fdr.FDRError, match="expression"):
-            pl.col("p").fdr.bh(**keywords)
+    for keywords in ({"weights": "mean_expr", "by": "contrast"}, {"by": ["contrast", "df"]}):
+        result = leukemia.lazy().with_columns(x=pl.col("pvalue").fdr.bh(**keywords)).unnest("x")
+        assert result.collect(engine=polars_engine).equals(leukemia.fdr.bh(**keywords))
+
+
+def test_over_is_one_call_with_the_meaning_that_polars_gives_it(leukemia, monkeypatch):
+    calls, real = [], polars_expr._Batch
+    monkeypatch.setattr(polars_expr, "_Batch", lambda *a: calls.append(1) or real(*a))
+    ranks = pl.col("pvalue").rank() / pl.len()
+    for expression in (ranks.fdr.padj(), pl.col("pvalue").fdr.sl(by=pl.col("t") > 0)):
+        quick, slow = expression.over("contrast"), pl.Expr.over(expression, "contrast")
+        calls.clear()
+        result = leukemia.select(quick)
+        assert len(calls) == 1
+        assert result.equals(leukemia.select(slow))
+    assert type(pickle.loads(pickle.dumps(pl.col("p").fdr.padj()))) is pl.Expr

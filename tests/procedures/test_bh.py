@@ -3,6 +3,7 @@ import numpy as np
 import polars as pl
 import pytest
 from definitions import exact
+from frames import run
 from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
@@ -81,3 +82,11 @@ def test_with_weights_a_fixed_pi0_must_bound_the_nulls_weight():
 def test_sl_names_gaussian_tests_only_while_its_line_stays_below_one_half():
     lines = pl.DataFrame({"p": [0.5]}).fdr.summary(fdr.SL(0.2, 0.4), fdr.SL(0.2, 0.3))
     assert ["Gaussian" in text for text in lines["guarantee"]] == [True, False]
+
+
+def test_boolean_weights(engine):
+    frame = pl.DataFrame({"p": [0.01, 0.02, 0.04], "w": [True, False, True]})
+    assert_close(run(engine, fdr.annotate, frame, fdr.BH(weights="w"))["bh_padj"], [0.02, 1, 0.04])
+    assert_close(fdr.BH()(frame["p"], weights=[True, False, True])["padj"], [0.02, 1, 0.04])
+    with pytest.raises(fdr.FDRError, match="cannot be a weight"):
+        run(engine, fdr.annotate, frame.with_columns(pl.when("w").then("w")), fdr.BH(weights="w"))

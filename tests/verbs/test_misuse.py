@@ -7,7 +7,6 @@ import fdr_frames as fdr
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda f: f.fdr.summary(), "at least one"),
         (lambda f: f.fdr.summary(fdr.LocalFDR()), "only estimates"),
         (lambda f: f.fdr.discoveries(fdr.LocalFDR()), "only estimates"),
         (lambda f: f.fdr.summary(fdr.BH(), by="level"), "two columns 'level'"),

@@ -68,7 +68,7 @@ def test_other_objects_are_refused():
     with pytest.raises(fdr.FDRError, match="plain array"):
         fdr.annotate([0.1], fdr.BH())
     with pytest.raises(fdr.FDRError, match="Expected a procedure"):
-        fdr.annotate(SMALL, "bh")
+        fdr.annotate(SMALL, 0.05)
     with pytest.raises(fdr.FDRError, match="several columns"):
         pd.DataFrame([[0.1, 0.2]], columns=["x", "x"]).fdr.bh("x")
 

@@ -17,6 +17,7 @@ class Kind(NamedTuple):
     fault: str
     is_sound: Callable[[Floats], Bools]
     hint: str = ""
+    takes_flags: bool = False  # As 1 and 0.
 
     def checked(self, column: str, values: Floats, tested: Bools) -> Floats:
         refuse_rows(column, tested & ~self.is_sound(values), values, self.fault, self.hint)
@@ -27,6 +28,7 @@ WEIGHT = Kind(
     "that cannot be a weight",
     lambda x: (x >= 0) & (x < np.inf),
     "Weights must be finite, not missing and not negative.",
+    takes_flags=True,
 )
 SIZE = Kind(
     "that cannot be a count of 1 or more", lambda x: (x >= 1) & (x == np.floor(x)) & (x < np.inf)
@@ -48,6 +50,8 @@ class Cells(Protocol):
     """Where the columns come from: a table, or the keywords of an array call."""
 
     def numbers(self, name: str) -> Floats: ...
+
+    def flags(self, name: str, missing: bool = False) -> Bools | None: ...
 
 
 def names_column(kind: Kind) -> Any:
@@ -78,9 +82,15 @@ def taking(value: V, keywords: Mapping[str, Any]) -> V:
     return replace(value, **changes) if changes else value
 
 
+def _numbers(cells: Cells, read: Read) -> Floats:
+    if read.kind.takes_flags and (flags := cells.flags(read.column)) is not None:
+        return np.where(flags == cells.flags(read.column, missing=True), flags, np.nan)
+    return cells.numbers(read.column)
+
+
 def read_all(cells: Cells, reads: Iterable[Read], tested: Floats) -> dict[str, Floats]:
     """Each column's numbers, checked on the rows where `tested` is not missing."""
     return {
-        column: kind.checked(column, cells.numbers(column), ~np.isnan(tested))
-        for _, column, kind in reads
+        read.column: read.kind.checked(read.column, _numbers(cells, read), ~np.isnan(tested))
+        for read in reads
     }

@@ -12,7 +12,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Floats
+from fdr_frames._core.types import Bools, Floats
 
 
 def make_sample(
@@ -56,6 +56,10 @@ class _Keywords:
 
     def numbers(self, name: str) -> Floats:
         return as_floats(name, self._values[name])
+
+    def flags(self, name: str, missing: bool = False) -> Bools | None:
+        values = np.asarray(self._values[name])
+        return values if values.dtype == np.bool_ else None
 
 
 def array_sample(

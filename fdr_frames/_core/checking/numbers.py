@@ -82,7 +82,8 @@ def as_floats(column: str, values: Any) -> Floats:
     except ValueError:
         raise FDRError(f"{column!r} must be one-dimensional, but it is ragged.") from None
     if array.ndim != 1:
-        raise FDRError(f"{column!r} must be one-dimensional, but its shape is {array.shape}.")
+        hint = " For a matrix of p-values, use `fdr.padj`." * (array.ndim > 1)
+        raise FDRError(f"{column!r} must be one-dimensional, but its shape is {array.shape}.{hint}")
     if array.dtype.kind in "OUT":
         array = parse_cells(column, array.tolist())
     elif array.dtype.kind not in "fiu":

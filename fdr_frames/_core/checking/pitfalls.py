@@ -1,13 +1,16 @@
 """Tables that are not what they seem. Each check is cheap, and silent on a sound table."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census
+from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats
 
 FILTERED_FROM = 30
@@ -29,6 +32,10 @@ ZEROS_ON_A_GRID = (
     "The p-values in {{where}} are multiples of 1/{0}, and some are 0, which every correction "
     "rejects. If they are b/B from B = {0} permutations, use (b + 1)/(B + 1), that is "
     "(p * {0} + 1) / {1}. If they were rounded, export them with more digits."
+)
+EACH_PAIR_TWICE = (
+    "The p-values in {where} look like a whole symmetric matrix: its diagonal counts as "
+    "discoveries, and each pair twice. Use `fdr.padj(matrix, symmetric=True)`."
 )
 ADJUSTED = (
     "The name of {where} says that it is already adjusted, and correcting twice loses "
@@ -64,10 +71,12 @@ def words(name: Any) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", str(name).lower()))
 
 
+@lru_cache
 def says_logarithm(name: Any) -> bool:
     return str(name).lower().startswith(("-log", "−log")) or bool(_LOGARITHM.search(words(name)))
 
 
+@lru_cache
 def says_adjusted(name: Any) -> bool:
     spelled = words(name)
     return bool(_ADJUSTED.search(spelled)) and not re.search(r"\b(un|non|not|no|raw)\b", spelled)
@@ -84,17 +93,19 @@ def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
         )
 
 
-def check_context(census: Census, labels: Mapping[str, set[str]], is_p_column: bool) -> None:
+def check_context(
+    notes: Notes, column: str, labels: Mapping[str, set[str]], is_p_column: bool
+) -> None:
     """`labels` holds what was seen in the LABEL_COLUMNS on tested rows."""
-    if says_adjusted(census.column):
-        census.flag_column(ADJUSTED)
+    if says_adjusted(column):
+        notes.flag(column, None, ADJUSTED)
     # A Series keeps its name through 10 ** -x, so only a column's name says what it holds.
-    elif is_p_column and says_logarithm(census.column):
-        census.flag_column(LOGARITHM)
+    elif is_p_column and says_logarithm(column):
+        notes.flag(column, None, LOGARITHM)
     if {bool(_GENETIC.match(label)) for label in labels.get("TEST", ())} == {True, False}:
-        census.flag_column(COVARIATE_ROWS)
+        notes.flag(column, None, COVARIATE_ROWS)
     if labels.get("status", set()) & {"NOTEST", "LOWDATA", "HIDATA"}:
-        census.flag_column(UNTESTED_ROWS)
+        notes.flag(column, None, UNTESTED_ROWS)
 
 
 def _permutations(census: Census, glimpse: Floats) -> int | None:
@@ -109,6 +120,17 @@ def _permutations(census: Census, glimpse: Floats) -> int | None:
         if (np.abs(steps - np.rint(steps)) <= np.minimum(1e-5 * steps, 0.05)).all():
             return int(size)
     return None
+
+
+def _is_a_whole_matrix(p: Floats) -> bool:
+    """Whether sorted p-values are n next to 0 and then pairs, as n × n correlations give."""
+    n = math.isqrt(len(p))
+    if n < 4 or n * n != len(p) or p[n - 1] > 1e-15:
+        return False
+    first, second = p[n::2], p[n + 1 :: 2]
+    return bool(
+        np.allclose(first, second, 1e-6, 0) and np.count_nonzero(np.diff(first)) >= len(first) / 2
+    )
 
 
 def check_values(census: Census, lists_top_hits: bool = False, across: bool = False) -> None:
@@ -130,3 +152,5 @@ def check_values(census: Census, lists_top_hits: bool = False, across: bool = Fa
         exponents = np.log10(np.unique(glimpse[glimpse > 1e-300]))
         if len(exponents) >= 4 and (np.abs(exponents - np.rint(exponents)) < 1e-6).all():
             census.flag_column(POWERS_OF_TEN)
+    if len(m) == 1 and isinstance(census, Sample) and _is_a_whole_matrix(census.p):
+        census.flag_column(EACH_PAIR_TWICE)

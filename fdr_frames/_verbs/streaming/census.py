@@ -24,7 +24,7 @@ class StreamCensus(Census):
         self.m = self._tally.above[0].astype(np.float64)
         each_alone = Grouping.of(np.arange(len(self.m)), len(self.m))
         self.notes = self._tally.keys.notes(request.keys, each_alone)
-        check_context(self, self._tally.clues.labels, request.is_p_column)
+        check_context(self.notes, self.column, self._tally.clues.labels, request.is_p_column)
 
     def glimpse(self) -> Floats:
         return self._tally.clues.glimpse

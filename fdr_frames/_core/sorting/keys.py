@@ -90,3 +90,11 @@ def object_key(name: str, cells: Iterable[Any]) -> Grouping:
     except TypeError as error:
         raise FDRError(f"Column {name!r} cannot be a key: {error}.") from None
     return Grouping.of(np.array(codes, np.uint32), len(seen))
+
+
+def labels_key(values: Any) -> Grouping:
+    """Codes for an array or a list. None and NaN are one family."""
+    if isinstance(values, np.ndarray) and type(values) is np.ndarray and values.dtype.kind in "biu":
+        return integer_key(values)
+    cells = values.tolist() if hasattr(values, "tolist") else values
+    return object_key("by", (None if isinstance(c, float) and c != c else c for c in cells))

@@ -1,0 +1,101 @@
+"""One p-value for each family, from all of its own."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.compiling.compiler import kernel
+from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
+from fdr_frames._core.kernels import simes
+from fdr_frames._core.sorting.families import sort_families
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Floats, Indices
+
+METHODS = ("simes", "bonferroni", "fisher", "stouffer", "cauchy")
+WEIGHTED = ("stouffer", "cauchy")
+SPANS = 8  # Fixed, so that the number of threads cannot change a sum.
+IN_CACHE = 1 << 16
+SHRINK = 2.0**-80  # Keeps a sum of cotangents finite down to the smallest float.
+ONES = (
+    "One p-value of exactly 1 would cancel any signal, so {tally} of them in {where} are read as "
+    "1 − 1/(2m), in a family of m. If those rows were not tested, make them missing."
+)
+TESTS, ONES_SEEN, ONES_WEIGHT, ALL_WEIGHT, SQUARES, TERMS, LEAST = range(7)
+
+
+@kernel
+def _add_up(p: Floats, terms: Floats, weights: Floats, codes: Indices, sums: Floats) -> None:
+    """A p-value of 1 gets no term here, since that depends on the size of its family."""
+    for row in range(len(p)):
+        if p[row] == p[row]:
+            weight, own = weights[row] if len(weights) else 1.0, sums[codes[row]]
+            own[TESTS] += 1
+            own[ALL_WEIGHT] += weight
+            own[SQUARES] += weight * weight
+            own[LEAST] = min(own[LEAST], p[row])
+            if weight > 0 and p[row] == 1:
+                own[ONES_SEEN] += 1
+                own[ONES_WEIGHT] += weight
+            elif weight > 0:
+                own[TERMS] += weight * terms[row]
+
+
+def _cotangent(p: Floats) -> Floats:
+    # From the nearer end: tan((½ − p)π) would lose a tiny p.
+    return np.asarray(SHRINK / np.tan(np.pi * (p - np.rint(p))))
+
+
+def _sums(
+    p: Floats, weights: Floats, grouping: Grouping, term: Callable[[Floats], Floats]
+) -> Floats:
+    codes = grouping.row_codes
+
+    def work(first: int, last: int) -> Floats:
+        sums = np.zeros((grouping.count, 8))
+        sums[:, LEAST] = np.inf
+        for start in range(first, last, IN_CACHE):
+            span = slice(start, min(start + IN_CACHE, last))
+            with np.errstate(divide="ignore"):
+                _add_up(p[span], term(np.abs(p[span])), weights[span], codes[span], sums)
+        return sums
+
+    spans = even_spans(len(p), min(SPANS, len(p) // (8 * grouping.count + IN_CACHE) + 1))
+    parts = np.array(run_all(work, spans, min(len(spans), thread_count(len(p)))))
+    sums = parts.sum(axis=0)
+    sums[:, LEAST] = parts[:, :, LEAST].min(axis=0)
+    return np.asarray(sums.T)
+
+
+def combined(
+    method: str, column: str, p: Floats, weights: Floats | None, grouping: Grouping, notes: Notes
+) -> tuple[Floats, Floats]:
+    """Each family's number of tests, and its p-value, which is NaN if there are none."""
+    if method == "simes":
+        families = sort_families(p, grouping)
+        return families.sizes.astype(np.float64), simes(families.offsets, families.p)
+    from scipy import special
+
+    terms: dict[str, Any] = {"fisher": np.log, "stouffer": special.ndtri, "cauchy": _cotangent}
+    term = terms.get(method, lambda x: x)
+    if weights is not None:
+        weights = weights / np.fmax.reduce(weights[~np.isnan(p)], initial=1e-300)
+    sums = _sums(p, np.empty(0) if weights is None else weights, grouping, term)
+    m = sums[TESTS]
+    notes.refuse(column, (m > 0) & (sums[ALL_WEIGHT] == 0), "Every weight is 0 in {where}.")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if method == "bonferroni":
+            result = np.minimum(1.0, m * sums[LEAST])
+        elif method == "fisher":
+            result = special.chdtrc(2 * m, -2 * sums[TERMS])
+        else:
+            all_ones = sums[ONES_WEIGHT] == sums[ALL_WEIGHT]
+            notes.flag(column, (sums[ONES_SEEN] > 0) & ~all_ones, ONES, sums[ONES_SEEN])
+            total = sums[TERMS] + sums[ONES_WEIGHT] * term(1 - 0.5 / m)
+            if method == "stouffer":
+                result = special.ndtr(total / np.sqrt(sums[SQUARES]))
+            else:
+                result = np.arctan2(SHRINK, total / sums[ALL_WEIGHT]) / np.pi
+            result[all_ones] = 1.0
+    return m, np.where(m > 0, result, np.nan)

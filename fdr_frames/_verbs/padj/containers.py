@@ -1,0 +1,119 @@
+"""Taking the numbers out of whatever holds them, and putting results in its like."""
+
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdr_frames._core.checking.numbers import as_floats
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.types import Floats
+from fdr_frames._engines import engine_for
+
+
+class Held(NamedTuple):
+    values: Floats  # Of any shape, with NaN for what is missing.
+    wrap: Callable[[Floats], Any]
+    name: str = "p"
+    axes: Sequence[Any] = ()  # Names by which `axis` may go.
+    index: Any = None  # Of a pandas Series.
+    labels: tuple[Any, Any] | None = None  # Of the rows and the columns of a matrix.
+
+
+def _of_any_shape(values: Any) -> Floats:
+    try:
+        array = np.asanyarray(values)
+    except ValueError:
+        raise FDRError("The rows of `p` differ in length. Fill them up with NaN.") from None
+    if array.ndim == 0:
+        raise FDRError(f"`p` must hold p-values, but it is a single {type(values).__name__}.")
+    flat = array.ravel() if isinstance(array, np.ma.MaskedArray) else np.asarray(array).ravel()
+    return as_floats("p", flat).reshape(array.shape)
+
+
+def _columns_of(frame: Any) -> Floats:
+    """The cells as rows × columns, with each column contiguous."""
+    table = engine_for(frame).load([])
+    cells = np.empty((len(table.columns), table.rows))
+    for place, name in enumerate(table.columns):
+        try:
+            cells[place] = table.numbers(name)
+        except FDRError as error:
+            raise FDRError(f"{error} {ONLY_NUMBERS}") from None
+    return cells.T
+
+
+ONLY_NUMBERS = (
+    "`padj` adjusts every column of a frame. Select those with p-values first, or use "
+    "`.fdr.bh()` on a table of results."
+)
+
+
+def _from_pandas(pd: Any, p: Any) -> Held:
+    if isinstance(p, pd.Series):
+        name = "p" if p.name is None else p.name
+        plain = p.dtype == np.float64
+        values = p.to_numpy() if plain else engine_for(p).load([]).numbers(name)
+        return Held(
+            values,
+            lambda x: pd.Series(x, p.index, name=p.name, copy=False),
+            name,
+            ("index",),
+            p.index,
+        )
+    if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in p.dtypes):
+        values = p.to_numpy(np.float64)
+    else:
+        values = _columns_of(p if p.columns.is_unique else p.set_axis(range(p.shape[1]), axis=1))
+    wrap = partial(pd.DataFrame, index=p.index, columns=p.columns, copy=False)
+    return Held(values, wrap, axes=("index", "columns"), labels=(p.index, p.columns))
+
+
+def _from_arrow(p: Any) -> Held:
+    import pyarrow as pa
+
+    if isinstance(p, pa.Array | pa.ChunkedArray):
+        values = engine_for(pa.table({"p": p})).load([]).numbers("p")
+        chunked = isinstance(p, pa.ChunkedArray)
+        return Held(
+            values,
+            lambda x: (
+                pa.chunked_array([pa.array(x, from_pandas=True)])
+                if chunked
+                else pa.array(x, from_pandas=True)
+            ),
+        )
+    table = engine_for(p).load([])
+    return Held(
+        _columns_of(table),
+        lambda x: pa.table([pa.array(c, from_pandas=True) for c in x.T], table.columns),
+    )
+
+
+def _from_polars(pl: Any, p: Any) -> Held:
+    if isinstance(p, pl.Series):
+        values = engine_for(p).load([]).numbers(p.name or "p")
+        return Held(values, lambda x: pl.Series(p.name, x, nan_to_null=True), p.name or "p")
+    return Held(
+        _columns_of(p),
+        lambda x: pl.DataFrame(dict(zip(p.columns, x.T, strict=True)), nan_to_null=True),
+    )
+
+
+def unwrapped(p: Any) -> Held:
+    if (pd := sys.modules.get("pandas")) and isinstance(p, pd.Series | pd.DataFrame):
+        return _from_pandas(pd, p)
+    if (pl := sys.modules.get("polars")) and isinstance(p, pl.Series | pl.DataFrame):
+        return _from_polars(pl, p)
+    if hasattr(p, "dims") and hasattr(p, "coords"):  # An xarray DataArray.
+        labels = (p[p.dims[0]].values, p[p.dims[1]].values) if p.ndim == 2 else None
+        return Held(_of_any_shape(p.values), lambda x: p.copy(data=x), axes=p.dims, labels=labels)
+    if hasattr(type(p), "__arrow_c_stream__") or hasattr(type(p), "__arrow_c_array__"):
+        return _from_arrow(p)
+    if isinstance(p, np.ma.MaskedArray):
+        return Held(_of_any_shape(p), lambda x: np.ma.array(x, mask=np.isnan(x)))
+    if hasattr(p, "transform") and hasattr(p, "ngroups"):
+        raise FDRError("For groups, write `.groupby(...)[column].transform(fdr.padj)`.")
+    return Held(_of_any_shape(p), lambda x: x)

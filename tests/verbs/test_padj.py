@@ -1,0 +1,133 @@
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from frames import run
+from numpy.testing import assert_allclose
+from scipy.stats import false_discovery_control as by_scipy
+from statsmodels.stats.multitest import multipletests
+
+import fdr_frames as fdr
+from fdr_frames._verbs.padj import layouts
+
+pytestmark = pytest.mark.usefixtures("both_ways")
+CUBE = np.random.default_rng(0).random((7, 5, 4))
+MATRIX = CUBE[:, :, 0]
+PAIRS = np.triu(MATRIX[:5], 1) + np.triu(MATRIX[:5], 1).T
+
+
+@pytest.mark.parametrize("method", ["bh", "by"])
+@pytest.mark.parametrize("axis", [0, 1, 2, -1, None])
+def test_every_axis_equals_scipy_in_one_call(axis, method, monkeypatch):
+    calls, real = [], layouts.make_sample
+    monkeypatch.setattr(layouts, "make_sample", lambda *a: calls.append(1) or real(*a))
+    expected = by_scipy(CUBE, axis=axis, method=method).reshape(CUBE.shape)
+    assert_allclose(fdr.padj(CUBE, method, axis=axis), expected, rtol=1e-13)
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["fdr_bh", "fdr_by", "fdr_tsbky", "fdr_tsbh", "simes-hochberg", "holm-sidak", "Bonferroni"],
+)
+def test_the_names_of_statsmodels(name):
+    p = CUBE.ravel() ** 4
+    assert_allclose(fdr.padj(p, name), np.minimum(1, multipletests(p, method=name)[1]))
+
+
+def test_names_work_wherever_a_procedure_does(leukemia):
+    assert fdr.annotate(leukemia, "QValue").equals(leukemia.fdr.qvalue())
+    assert fdr.Adjust("fdr_by") == fdr.Adjust("BY")
+    assert leukemia.fdr.summary().equals(leukemia.fdr.summary(fdr.BH(), fdr.SL(), fdr.MFDP()))
+    sets = leukemia.with_columns(s=pl.col("t") > 3)
+    assert sets.fdr.bound("simes", "s").equals(sets.fdr.bound(fdr.Simes(), "s"))
+
+
+def test_masks_and_missing_cells_stay():
+    masked = np.ma.array([[0.01, 9], [0.04, 0.3], [np.nan, 0.1]], mask=[[0, 1], [0, 0], [0, 0]])
+    assert fdr.padj(masked, axis=0).tolist() == [[0.02, None], [0.04, 0.3], [None, 0.2]]
+    for series in (pl.Series("x", [0.01, None, 0.04]), pa.chunked_array([[0.01, None], [0.04]])):
+        result = fdr.padj(series)
+        assert type(result) is type(series)
+        assert pl.Series(result).to_list() == [0.02, None, 0.04]
+    result = fdr.padj(pd.Series([0.01, None, 0.04], [5, 5, 1], "Float64", "x"))
+    pd.testing.assert_series_equal(result, pd.Series([0.02, np.nan, 0.04], [5, 5, 1], name="x"))
+    assert fdr.padj(np.empty((0, 3)), axis=0).shape == (0, 3)
+
+
+@pytest.mark.parametrize("axis", [0, 1, None])
+def test_frames_of_numbers_on_every_engine(any_engine, axis):
+    frame = pl.DataFrame(MATRIX, list("abcde"))
+    expected = by_scipy(MATRIX, axis=axis).reshape(MATRIX.shape)
+    result = run(any_engine, fdr.padj, frame, axis=axis)
+    assert result.columns == frame.columns
+    assert_allclose(result.to_numpy(), expected)
+
+
+def test_a_later_step_never_changes_a_lazy_family():
+    frame = pl.DataFrame(MATRIX, list("abcde"))
+    lazy = frame.lazy().fdr.padj(axis=None).select("b").head(2)
+    assert lazy.collect().equals(frame.fdr.padj(axis=None).select("b").head(2))
+
+
+def test_a_dask_series_lines_up_with_its_frame(leukemia):
+    table = leukemia[::50].to_pandas()
+    frame = dd.from_pandas(table, npartitions=5)
+    result = frame.assign(q=frame.pvalue.fdr.padj(), r=fdr.padj(frame.pvalue, by=frame.contrast))
+    result = result.partitions[2:].compute()
+    assert_allclose(result.q, by_scipy(table.pvalue)[result.index])
+    assert_allclose(result.r, table.groupby("contrast").pvalue.transform(by_scipy)[result.index])
+
+
+@pytest.mark.parametrize(
+    "by",
+    [["a", "b", "a"], np.array([1, 2, 1]), [None, 1, np.nan], [[1, 1, 1], pl.Series([1, 2, 1])]],
+)
+def test_by_beside_an_array(by):
+    assert fdr.padj([0.01, 0.03, 0.04], by=by).tolist() == [0.02, 0.03, 0.04]
+
+
+def test_xarray_keeps_its_labels():
+    cells = xr.DataArray(MATRIX, {"gene": list("abcdefg")}, ["gene", "contrast"], "p", {"u": 1})
+    xr.testing.assert_identical(
+        fdr.padj(cells, axis="gene"), cells.copy(data=fdr.padj(MATRIX, axis=0))
+    )
+
+
+@pytest.mark.parametrize("hidden", [np.eye(5), np.tri(5), np.tri(5).T, 0 * np.eye(5)])
+def test_symmetric(hidden):
+    above = np.triu_indices(5, 1)
+    result = fdr.padj(pd.DataFrame(np.where(hidden, np.nan, PAIRS)), symmetric=True).to_numpy()
+    assert_allclose(result[above], by_scipy(PAIRS[above]))
+    assert_allclose(result.T[above], by_scipy(PAIRS[above]))
+    assert np.isnan(np.diag(result)).all()
+
+
+def test_a_stacked_matrix_warns():
+    for call in (pd.DataFrame(PAIRS).stack().fdr.bh, lambda: fdr.padj(PAIRS, axis=None)):
+        with pytest.warns(fdr.FDRWarning, match="symmetric=True"):
+            call()
+
+
+@pytest.mark.parametrize(
+    ("p", "keywords", "message"),
+    [
+        (np.triu(PAIRS), {"symmetric": True}, r"not symmetric: cell \[0, 1\]"),
+        (MATRIX, {"symmetric": True}, "square"),
+        (pd.DataFrame(PAIRS)[::-1], {"symmetric": True}, "different orders"),
+        (PAIRS, {"symmetric": True, "axis": 0}, "not both"),
+        (MATRIX, {}, "say what a family is"),
+        (MATRIX, {"axis": 2}, "`axis` is 2"),
+        (MATRIX, {"axis": 0, "by": range(7)}, "one column"),
+        ([[0.1, 0.2], [7, 0.3]], {"axis": 0}, r"7.0, in cell \[1, 0\]"),
+        ([[0.1], [0.2, 0.3]], {"axis": 1}, "differ in length"),
+        ([0.1, 0.2], {"by": [1]}, "1 values, for 2"),
+        ([0.1], {"procedure": fdr.BH(weights="w")}, "reads the column"),
+    ],
+)
+def test_misuse(p, keywords, message):
+    with pytest.raises(fdr.FDRError, match=message):
+        fdr.padj(p, **keywords)
