@@ -16,7 +16,9 @@ HEMERIK = (
     "Hemerik, Solari and Goeman (2024), Flexible control of the median of the false discovery "
     "proportion, Biometrika."
 )
+HEESEN_JANSSEN = "Heesen and Janssen (2016), on dynamic adaptive multiple tests."
 KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
+LIANG_NETTLETON = "Liang and Nettleton (2012), on adaptive and dynamic adaptive procedures."
 LIU_XIE = "Liu and Xie (2020), on the Cauchy combination test."
 MACDONALD = "MacDonald, Liang and Janssen (2019), on dynamic adaptive procedures."
 MEIJER = "Meijer, Krebs and Goeman (2019), on Hommel's procedure in linear time."
@@ -25,6 +27,7 @@ MOSTOW_XIANG = (
 )
 SELLKE = "Sellke, Bayarri and Berger (2001), on the calibration of p-values."
 STOREY = "Storey, Taylor and Siegmund (2004), on estimating the share of true nulls."
+STRIMMER = "Strimmer (2008), on a unified approach to the FDR, as in R's `fdrtool`."
 STOREY_TIBSHIRANI = "Storey and Tibshirani (2003), on q-values, as in R's `qvalue`."
 XIANG = (
     "Xiang, Soloff and Fithian (2025), A frequentist local false discovery rate, arXiv:2502.16005."

@@ -44,6 +44,10 @@ class BadValuesError(FDRError):
         return FDRError(f"{self} The count and the row are those within one partition.")
 
 
+class NonsenseError(Exception):
+    """What is wrong with the result of a user's function. `Sample.blaming` completes it."""
+
+
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"1 {singular}" if count == 1 else f"{count:,} {plural or singular + 's'}"
 

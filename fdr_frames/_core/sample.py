@@ -1,11 +1,13 @@
 """What a method is given to work on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.errors import FDRError, NonsenseError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sorting.families import Families
 from fdr_frames._core.sorting.grouping import Grouping
@@ -118,6 +120,22 @@ class Sample(Census):
     @property
     def p(self) -> Floats:
         return self.families.p
+
+    def each_family(self) -> Iterator[tuple[int, slice]]:
+        """Those that have tests, each with its span of the sorted values."""
+        starts = self.offsets.tolist()
+        return ((f, slice(*starts[f : f + 2])) for f in np.flatnonzero(self.m).tolist())
+
+    @contextmanager
+    def blaming(self, family: int, who: str) -> Iterator[None]:
+        """Name the family in whatever goes wrong in a user's own function."""
+        try:
+            yield
+        except NonsenseError as error:
+            raise FDRError(f"{who} {error}, in {self.notes.place(self.column, family)}.") from None
+        except Exception as error:
+            error.add_note(f"{who} raised this in {self.notes.place(self.column, family)}.")
+            raise
 
     def resorted(self, p: Floats) -> "Sample":
         """The same families with other p-values, which are given in this sample's sorted order."""

@@ -25,9 +25,10 @@ gamma : float
     The largest share of false discoveries that you accept.
 confidence : float
     The probability with which the bound holds.
-pi0 : float, str or estimator
+pi0 : float, str, estimator or function
     The share of hypotheses that are truly null, π0. Give a number, an estimator from `fdr.pi0`,
-    or its short name such as `"storey"`. A smaller share gives more discoveries.
+    or its short name such as `"storey"`. A smaller share gives more discoveries. A function of
+    your own is called with each family's sorted p-values, and nothing is proven with it.
 n_tests : int or str, optional
     For a table of top hits only, the full number of tests in each family, or the column that
     holds it. The tests that are not listed count as p = 1.

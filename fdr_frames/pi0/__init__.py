@@ -6,6 +6,7 @@ array, an estimator returns its estimate.
 
 from fdr_frames.pi0._adaptive_storey import AdaptiveStorey
 from fdr_frames.pi0._interval_min_storey import IntervalMinStorey
+from fdr_frames.pi0._liang_nettleton import LiangNettleton
 from fdr_frames.pi0._lowest_slope import LowestSlope
 from fdr_frames.pi0._min_storey import MinStorey
 from fdr_frames.pi0._quantile import Quantile
@@ -14,12 +15,14 @@ from fdr_frames.pi0._right_boundary import RightBoundary
 from fdr_frames.pi0._storey import IntervalStorey, Storey
 from fdr_frames.pi0._symmetric import Symmetric
 from fdr_frames.pi0._two_stage import TwoStage
+from fdr_frames.pi0._weight_shifting import WeightShifting
 
 __all__ = [
     "AdaptiveStorey",
     "Bootstrap",
     "IntervalMinStorey",
     "IntervalStorey",
+    "LiangNettleton",
     "LowestSlope",
     "MinStorey",
     "Quantile",
@@ -28,4 +31,5 @@ __all__ = [
     "Storey",
     "Symmetric",
     "TwoStage",
+    "WeightShifting",
 ]

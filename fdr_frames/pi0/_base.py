@@ -1,7 +1,7 @@
 """What every estimator of the null share has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -11,6 +11,7 @@ from fdr_frames._core.checking.columns import reads_of, taking
 from fdr_frames._core.checking.inputs import array_sample
 from fdr_frames._core.checking.parameters import Value, fraction
 from fdr_frames._core.checking.pitfalls import check_values
+from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Floats, PerFamily
 
@@ -114,3 +115,10 @@ def optional_fraction(name: str, value: Any, ends: str = "()") -> float | None:
 def per_test(count: Floats, m: Floats) -> Floats:
     """count/m, without a complaint about the families that have no tests."""
     return np.asarray(count / np.maximum(m, 1.0))
+
+
+def checked_grid(grid: Any) -> tuple[float, ...]:
+    points = list(grid) if isinstance(grid, Iterable) else []
+    if not points:
+        raise FDRError(f"`grid` must list points in (0, 1), not {grid!r}.")
+    return tuple(sorted({round(fraction("grid", x), 12) for x in points}))

@@ -1,15 +1,19 @@
 """What `pi0=` accepts."""
 
-from typing import TypeAlias, cast
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
 
 from fdr_frames._core.checking.columns import Read, reads_of
-from fdr_frames._core.checking.parameters import choice, fraction
+from fdr_frames._core.checking.parameters import Value, choice, fraction, shown
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.types import Floats
 from fdr_frames.pi0._adaptive_storey import AdaptiveStorey
 from fdr_frames.pi0._base import CountingEstimator, Estimate, Estimator, Use
 from fdr_frames.pi0._fixed import Fixed
+from fdr_frames.pi0._function import Function
 from fdr_frames.pi0._interval_min_storey import IntervalMinStorey
+from fdr_frames.pi0._liang_nettleton import LiangNettleton
 from fdr_frames.pi0._lowest_slope import LowestSlope
 from fdr_frames.pi0._min_storey import MinStorey
 from fdr_frames.pi0._quantile import Quantile
@@ -18,8 +22,9 @@ from fdr_frames.pi0._right_boundary import RightBoundary
 from fdr_frames.pi0._storey import Storey
 from fdr_frames.pi0._symmetric import Symmetric
 from fdr_frames.pi0._two_stage import TwoStage
+from fdr_frames.pi0._weight_shifting import WeightShifting
 
-Pi0: TypeAlias = float | str | Estimator
+Pi0: TypeAlias = float | str | Estimator | Callable[[Floats], float]
 
 SHORT_NAMES: dict[str, Estimator] = {
     "storey": Storey(),
@@ -32,19 +37,21 @@ SHORT_NAMES: dict[str, Estimator] = {
     "min-storey": MinStorey(),
     "interval-min-storey": IntervalMinStorey(),
     "symmetric": Symmetric(),
+    "liang-nettleton": LiangNettleton(),
+    "weight-shifting": WeightShifting(),
     "smoother": Smoother(),
     "bootstrap": Bootstrap(),
 }
 
 
-def checked_pi0(pi0: object) -> float | Estimator:
+def checked_pi0(pi0: object) -> Any:
     if isinstance(pi0, Estimator):
         return pi0
     if isinstance(pi0, str):
         return SHORT_NAMES[choice("pi0", pi0, tuple(SHORT_NAMES))]
     if isinstance(pi0, type) and issubclass(pi0, Estimator):
         raise FDRError(f"`pi0` needs an estimator, not its class: write {pi0.__name__}().")
-    return fraction("pi0", pi0, "(]")
+    return pi0 if callable(pi0) and not isinstance(pi0, Value) else fraction("pi0", pi0, "(]")
 
 
 class NullShare:
@@ -52,8 +59,10 @@ class NullShare:
 
     def __init__(self, pi0: object) -> None:
         checked = checked_pi0(pi0)
-        self._estimator = checked if isinstance(checked, Estimator) else Fixed(checked)
-        self.fixed = None if isinstance(checked, Estimator) else checked
+        self.fixed: float | None = checked if isinstance(checked, float) else None
+        self._given = checked
+        wrapper = Function if self.fixed is None else Fixed
+        self._estimator: Estimator = checked if isinstance(checked, Estimator) else wrapper(checked)
         self.only_counts = isinstance(self._estimator, CountingEstimator)
         self.sources = self._estimator._sources
 
@@ -67,7 +76,7 @@ class NullShare:
         if self.fixed is not None:
             return "" if self.fixed == 1 else f", π0 = {self.fixed:g}"
         names = (name for name, each in SHORT_NAMES.items() if each == self._estimator)
-        return f", {next(names, repr(self._estimator))}"
+        return f", {next(names, shown(self._given))}"
 
     def estimate(self, census: Census, use: Use | None = None) -> Estimate:
         """`census` must be a `Sample`, unless the estimator `only_counts`."""

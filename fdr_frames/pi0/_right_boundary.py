@@ -1,11 +1,11 @@
 """The right-boundary rule, on a fixed grid or on the sample's quantiles."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fdr_frames._core.checking.parameters import fraction, switch, whole
+from fdr_frames._core.checking.parameters import switch, whole
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import scan, scan_grid, storey_estimate
@@ -13,7 +13,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import MACDONALD, MOSTOW_XIANG
-from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._base import Estimate, Estimator, Use, checked_grid, optional_fraction
 
 
 @per_family
@@ -78,10 +78,7 @@ class RightBoundary(Estimator):
             return
         if self.quantiles:
             raise FDRError("Give a `grid` or `quantiles=True`, not both.")
-        points = list(self.grid) if isinstance(self.grid, Iterable) else []
-        if not points:
-            raise FDRError(f"`grid` must list points in (0, 1), not {self.grid!r}.")
-        self._set(grid=tuple(sorted({round(fraction("grid", x), 12) for x in points})))
+        self._set(grid=checked_grid(self.grid))
 
     def _estimate(self, sample: Sample, use: Use) -> Estimate:
         kappa = use.kappa(self.kappa)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, names_column
-from fdr_frames._core.checking.parameters import count_or_column, fraction
+from fdr_frames._core.checking.parameters import count_or_column, fraction, quiet, switch
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, just_below
 from fdr_frames._core.sample import Census
 from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import GAO_ROQUAIN, STOREY
-from fdr_frames.pi0._base import Calibrated, CountingEstimator, Estimate, Use, per_test
+from fdr_frames.pi0._base import Calibrated, CountingEstimator, Estimate, Method, Use, per_test
 
 
 def _onto_grid(point: float, calibration_size: Floats) -> Floats:
@@ -35,6 +35,9 @@ class Storey(Calibrated, CountingEstimator):
     lam : float
         The cut-off λ. Under positive dependence, take the procedure's `alpha`. `sl` rejects nothing
         above it.
+    plus_one : bool
+        With False it is the classic estimate of R's `qvalue(lambda=)`, which adds nothing to the
+        count and is at most 1. Nothing is proven with that one.
 
     Notes
     -----
@@ -49,6 +52,7 @@ class Storey(Calibrated, CountingEstimator):
 
     lam: float = 0.5
     calibration_size: int | str | None = names_column(SIZE)
+    plus_one: bool = quiet(True)
 
     _sources = (STOREY,)
     _proven_in = ("bh", "sl")
@@ -58,7 +62,11 @@ class Storey(Calibrated, CountingEstimator):
         self._set(
             lam=fraction("lam", self.lam),
             calibration_size=count_or_column("calibration_size", self.calibration_size),
+            plus_one=switch("plus_one", self.plus_one),
         )
+
+    def _is_proven(self, method: Method) -> bool:
+        return self.plus_one and super()._is_proven(method)
 
     def _estimate(self, sample: Census, use: Use) -> Estimate:
         lam: PerFamily = self.lam
@@ -66,7 +74,11 @@ class Storey(Calibrated, CountingEstimator):
         if self.calibration_size is not None:
             lam = _onto_grid(self.lam, sample.constant(self.calibration_size))
             counted_above = lam * (1 - TIE)
-        pi0 = per_test(1 + sample.count_above(counted_above), sample.m) / (1 - lam)
+        above = sample.count_above(counted_above)
+        if self.plus_one:
+            pi0 = per_test(1 + above, sample.m) / (1 - lam)
+        else:
+            pi0 = np.minimum(1.0, per_test(np.maximum(1.0, above), sample.m) / (1 - lam))
         return Estimate(pi0, lam if use.method == "sl" else 1.0)
 
 

@@ -57,6 +57,26 @@ def interval_min_storey(p, kappa, eps=0.2):
 
 # An estimator, its definition at level a, and its caps in BH and SL ("a" is the level).
 CASES = [
+    (
+        pi0.Storey(0.3, plus_one=False),
+        lambda p, a: min(1, max(1, sum(x > F(3, 10) for x in p)) / (len(p) * F(7, 10))),
+        1,
+        F(3, 10),
+    ),
+    (pi0.LiangNettleton(), lambda p, a: slow.liang_nettleton(p, False), 1, 1),
+    (pi0.LiangNettleton(True), lambda p, a: slow.liang_nettleton(p, True), 1, 1),
+    (
+        pi0.WeightShifting(),
+        lambda p, a: slow.weight_shifting(p, exact([0.5, 0.6, 0.7, 0.8, 0.9, 0.95]), F(1, 20)),
+        HALF,
+        HALF,
+    ),
+    (
+        pi0.WeightShifting([0.1, 0.3, 0.5], 0),
+        lambda p, a: slow.weight_shifting(p, exact([0.1, 0.3, 0.5]), 0),
+        F(1, 10),
+        F(1, 10),
+    ),
     (pi0.Storey(0.3), lambda p, a: slow.storey(p, F(3, 10)), 1, F(3, 10)),
     (pi0.AdaptiveStorey(), lambda p, a: slow.adaptive_storey(p, F(1, 100), a, F(4, 5)), "a", "a"),
     (
@@ -225,7 +245,7 @@ def test_every_proven_pair_keeps_its_level(m):
             reject = frame.fdr.annotate(procedure, by="g", name="x")["x_reject"].to_numpy()
             rate = reject.reshape(count, m).any(axis=1).mean()
             assert rate <= level + 3.5 * math.sqrt(level * (1 - level) / count), procedure
-    assert proven == 30
+    assert proven == 32
 
 
 @pytest.mark.parametrize(
@@ -247,6 +267,10 @@ def test_every_proven_pair_keeps_its_level(m):
         (pi0.Storey(calibration_size=9), "untied", None),
         (pi0.LowestSlope(classic=True), None, None),
         ("symmetric", None, None),
+        ("liang-nettleton", None, None),
+        ("weight-shifting", "exactly uniform", None),
+        (pi0.Storey(plus_one=False), None, None),
+        (np.mean, None, None),
         ("smoother", None, None),
         ("bootstrap", None, None),
     ],

@@ -5,7 +5,7 @@ Every function takes p-values as fractions, in any order.
 
 import math
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -215,3 +215,33 @@ def bootstrap(p):
         return tail * (1 - Fraction(tail, m)) / (m * (1 - lam)) ** 2 + (share - target) ** 2
 
     return _or_one(p, min((error(*pair), pair[1]) for pair in zip(GRID, shares, strict=True))[1])
+
+
+def liang_nettleton(p, symmetric):
+    def estimate(lam):
+        if symmetric:
+            return Fraction(sum(x > 1 - lam for x in p) + sum(x >= lam for x in p), len(p))
+        return sum(x > lam for x in p) / (len(p) * (1 - lam))
+
+    walk = [estimate(Fraction(k, 20)) for k in range(20)]
+    stop = next((now for before, now in pairwise(walk) if now >= before), walk[-1])
+    return min(1, max(Fraction(1, len(p)), stop))
+
+
+def weight_shifting(p, grid, tolerance):
+    edges, k = [*grid, 1], len(grid)
+    weights = {i: (edges[i] - edges[i - 1]) / (1 - edges[0]) for i in range(1, k + 1)}
+    rises = [
+        i
+        for i in range(1, k - 1)
+        if storey(p, edges[i]) > (1 + tolerance) * storey(p, edges[i + 1])
+    ]
+    if rises:
+        weights = {i: weight for i, weight in weights.items() if i > max(rises)}
+        weights[max(rises)] = 1 - sum(weights.values())
+    return sum(
+        weight
+        * (1 + sum(edges[i - 1] < x <= edges[i] for x in p))
+        / (len(p) * (edges[i] - edges[i - 1]))
+        for i, weight in weights.items()
+    )

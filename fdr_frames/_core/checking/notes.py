@@ -60,6 +60,9 @@ class Notes:
         if families.any():
             raise FDRError(message.replace("{where}", self._where({column: families})))
 
+    def place(self, column: str, family: int) -> str:
+        return self._where({column: np.arange(self._grouping.count) == family})
+
     def _where(self, flagged: dict[str, Bools | None]) -> str:
         places = []
         for column, families in islice(flagged.items(), NAMED):

@@ -50,6 +50,11 @@ def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
     raise FDRError(f"`{name}` must be one of {', '.join(options)}; not {value!r}.")
 
 
+def shown(value: Any) -> str:
+    """The repr, or a function's name, which does not change from run to run."""
+    return getattr(value, "__name__", repr(value)) if callable(value) else repr(value)
+
+
 def quiet(default: Any) -> Any:
     """Declare a field that a repr leaves out while it has its default."""
     return field(default=default, metadata={"quiet": True})
@@ -64,7 +69,7 @@ class Value:
             object.__setattr__(self, name, value)
 
     def _show(self, value: Any) -> str:
-        return repr(value)
+        return shown(value)
 
     def __repr__(self) -> str:
         """The call that makes this value, without the options that are unused."""

@@ -1,0 +1,34 @@
+"""A user's own function as the estimator."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from fdr_frames._core.errors import NonsenseError
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats
+from fdr_frames.pi0._base import Estimate, Estimator, Use
+
+
+@dataclass(frozen=True, repr=False)
+class Function(Estimator):
+    function: Callable[[Floats], float]
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        pi0 = np.full(len(sample.m), np.nan)
+        for family, rows in sample.each_family():
+            with sample.blaming(family, "The function given as `pi0`"):
+                share = self.function(sample.p[rows].copy())
+                value = (
+                    share.item()
+                    if isinstance(share, np.ndarray | np.generic) and share.ndim == 0
+                    else share
+                )
+                if isinstance(value, bool) or not (
+                    isinstance(value, Real) and 0 < float(value) < np.inf
+                ):
+                    raise NonsenseError(f"must return one number above 0, but returned {share!r}")
+            pi0[family] = value
+        return Estimate(pi0)

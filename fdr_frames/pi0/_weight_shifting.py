@@ -1,0 +1,78 @@
+"""A weighted mean of interval estimates, whose weights are chosen from the top down."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdr_frames._core.checking.parameters import number
+from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.kernels import TIE, count_up_to, storey_estimate
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Rows, Shared
+from fdr_frames._docstrings import documented
+from fdr_frames._sources import HEESEN_JANSSEN, MACDONALD
+from fdr_frames.pi0._base import Estimate, Estimator, Use, checked_grid
+
+
+@per_family
+def _shifted(p: Rows, edges: Shared, tolerance: float) -> float:
+    """`edges` ends in 1. A weight may depend only on the p-values above its interval."""
+    last, left, total = len(edges) - 1, 1.0, 0.0
+    for i in range(last, 0, -1):
+        low, high = edges[i - 1], edges[i]
+        rises = i <= last - 2 and storey_estimate(p, high) > (1 + tolerance) * (
+            1 + TIE
+        ) * storey_estimate(p, edges[i + 1])
+        weight = left if rises else (high - low) / (1 - edges[0])
+        total += weight * (1 + count_up_to(p, high) - count_up_to(p, low)) / (high - low)
+        left -= weight
+        if rises:
+            break
+    return total / len(p)
+
+
+@documented(returns="estimator")
+@dataclass(frozen=True, repr=False)
+class WeightShifting(Estimator):
+    """A weighted mean of estimates on the intervals of a grid. Its short name is `weight-shifting`.
+
+    The intervals are weighted by their width, from the top down, until Storey's estimate rises.
+    That interval then takes all the weight that is left. The class of estimators is Heesen and
+    Janssen's; this rule for the weights is our own.
+
+    Parameters
+    ----------
+    grid : sequence of float
+        The lower ends of the intervals. Nothing above the first is rejected.
+    tolerance : float
+        The relative rise that counts.
+
+    Notes
+    -----
+    Guarantee: `bh` keeps its level with it for independent tests with exactly uniform nulls.
+    Nothing is proven for `sl`.
+
+    Examples
+    --------
+    >>> fdr.pi0.WeightShifting([0.5])([0.01, 0.02, 0.03, 0.04, 0.2, 0.3, 0.4, 0.9])
+    0.5
+    """
+
+    grid: Sequence[float] = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+    tolerance: float = 0.05
+
+    _sources = (HEESEN_JANSSEN, MACDONALD)
+    _proven_in = ("bh",)
+
+    def __post_init__(self) -> None:
+        self._set(
+            grid=checked_grid(self.grid),
+            tolerance=number("tolerance", self.tolerance, 0, np.inf, "[)"),
+        )
+
+    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+        edges = np.array([*self.grid, 1.0])
+        return Estimate(
+            _shifted(sample.offsets, sample.p, edges, self.tolerance, family_cost=100), self.grid[0]
+        )
