@@ -15,6 +15,7 @@ from fdr_frames._verbs.bound import bound as bound
 from fdr_frames._verbs.combine import combine as combine
 from fdr_frames._verbs.conformal import conformal as conformal
 from fdr_frames._verbs.discoveries import discoveries as discoveries
+from fdr_frames._verbs.empirical_null import empirical_null as empirical_null
 from fdr_frames._verbs.interval_fdp import interval_fdp as interval_fdp
 from fdr_frames._verbs.padj import padj as padj
 from fdr_frames._verbs.pvalues import pvalues as pvalues

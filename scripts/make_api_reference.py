@@ -42,7 +42,12 @@ def sections():
     errors = {name: thing for name, thing in classes.items() if issubclass(thing, Exception)}
     procedures = {name: thing for name, thing in classes.items() if name not in errors}
     calling = "A procedure is a frozen value. Called on a 1-D array, it returns a dict of arrays."
-    yield "Procedures", calling, "fdr", procedures | {"SL.for_cost": fdr.SL.for_cost}
+    yield (
+        "Procedures",
+        calling,
+        "fdr",
+        procedures | {"SL.for_cost": fdr.SL.for_cost, "LocalFDR.for_cost": fdr.LocalFDR.for_cost},
+    )
     functions = {name: thing for name, thing in top.items() if inspect.isfunction(thing)}
     yield "Functions", "Each that takes a frame is also a method of `.fdr`.", "fdr", functions
     accessor = pl.DataFrame().fdr

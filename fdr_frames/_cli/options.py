@@ -66,7 +66,7 @@ def flag(keyword: str) -> str:
 def own_options(preset: Preset) -> list[Parameter]:
     """An option for each of a procedure's fields, with the first sentence of its docstring."""
     described, options = entries(sections(preset.kind).get("Parameters", "")), []
-    for each in fields(preset.kind):
+    for each in (each for each in fields(preset.kind) if not each.metadata.get("python_only")):
         default: Any = preset.defaults.get(each.name, each.default)
         kind: Any = each.type
         if each.name in PARSERS:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fdr_frames._core.checking.parameters import whole
+from fdr_frames._core.checking.parameters import shown, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._plots import painters
@@ -152,7 +152,12 @@ class Plots:
         >>> figure = de.fdr.plot.pi0(estimators=["storey", "min-storey"], by="contrast")
         """
         listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
-        chosen = {str(estimator): plan_of(BH(alpha, estimator)) for estimator in listed}
+        chosen = {
+            estimator if isinstance(estimator, str) else shown(estimator): plan_of(
+                BH(alpha, estimator)
+            )
+            for estimator in listed
+        }
         paint = partial(painters.pi0, chosen)
         return draw(
             self._frame,

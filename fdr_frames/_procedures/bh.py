@@ -19,7 +19,7 @@ from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
 from fdr_frames._procedures.underflow import DeepRule
 from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
-from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._base import Estimate, Use
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 from fdr_frames.pi0._two_stage import TwoStage
 
@@ -139,7 +139,7 @@ class BH(Procedure):
             )
         if self.weights is not None and self.n_tests is not None:
             raise FDRError("`weights` and `n_tests` cannot be combined: some weights are unknown.")
-        if isinstance(self.pi0, Estimator) and (self.weights, self.n_tests) != (None, None):
+        if not isinstance(self.pi0, float) and (self.weights, self.n_tests) != (None, None):
             raise FDRError("`weights` and `n_tests` need a fixed `pi0`, not an estimator.")
 
     def _plan(self) -> Plan:

@@ -16,7 +16,7 @@ from fdr_frames._procedures.plan import Outcome, Plan, Reach
 
 
 class Staircase(NamedTuple):
-    """B(t) = max(0, ⌊(t + shift)/step + nudge⌋) for t in [low, high]. Every envelope is one."""
+    """B(t) = max(0, ⌊(t + shift)/step + nudge⌋) for t in [low, high], as our envelopes are."""
 
     step: PerFamily
     shift: PerFamily = 0.0
@@ -24,6 +24,7 @@ class Staircase(NamedTuple):
     low: float = 0.0
     high: float = 1.0
     improve: bool = False
+    given: Floats = np.empty(0)  # In place of that formula, B at each sorted p-value.
 
     def outcome(self, sample: Sample, padj: Floats | None = None) -> Outcome:
         """`padj` may be `sample.p`: the kernel has read each p-value before it writes that row."""
@@ -42,6 +43,7 @@ def _under_envelope(
     low: float,
     high: float,
     improve: float,
+    given: Rows,
     padj: Rows,
     false_max: Rows,
 ) -> None:
@@ -52,6 +54,7 @@ def _under_envelope(
         while rejected < inside and p[rejected] <= threshold:
             rejected += 1
         bound = max(0.0, np.floor((threshold + shift) / step + nudge)) if step > 0 else np.inf
+        bound = given[start] if len(given) else bound
         true_min = max(true_min if improve else 0.0, rejected - bound)
         for i in range(start, rejected):
             false_max[i] = rejected - true_min

@@ -61,7 +61,7 @@ def plan_of(procedure: object, must_reject: str | None = None) -> Plan:
         raise FDRError(f'Expected a procedure such as fdr.BH(0.05) or "bh", not {given}.')
     if must_reject and not plan.rejects:
         raise FDRError(
-            f"`{must_reject}` needs a procedure that rejects, and {plan.label} "
-            "only estimates. Use `annotate`, or SL, which thresholds the local fdr."
+            f"`{must_reject}` needs a procedure that rejects, and the {plan.label} "
+            "only estimates. Give it an `alpha`, or use SL, which has a guarantee."
         )
     return plan

@@ -1,8 +1,8 @@
 """Control of the median of the false discovery proportion."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from fdr_frames._core.checking.parameters import fraction, number, switch
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
-from fdr_frames._core.sample import Census
+from fdr_frames._core.sample import Census, Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import Envelope, Staircase
+from fdr_frames._procedures.own_envelope import Family, own_bounds
 from fdr_frames._procedures.plan import Plan, Reach, TailRule
 from fdr_frames._sources import HEMERIK
 
@@ -54,6 +55,10 @@ class MFDP(Envelope):
         The offset of the envelope. It defaults to 1/(2m), for m tests.
     improve : bool
         Whether to use the improved envelope, which is never worse.
+    envelope : function, optional
+        A family of envelopes of your own, chosen before looking. `envelope(t, k)` takes an array
+        of cut-offs and a number k ≥ 0, and must not fall in either. The least k at which it
+        covers the counts of p ≥ 1 − t is used. The default is k·(t + c).
 
     Returns
     -------
@@ -81,6 +86,7 @@ class MFDP(Envelope):
     thresholds: tuple[float, float] = (0, 0.1)
     c: float | None = None
     improve: bool = False
+    envelope: Family | None = field(default=None, metadata={"python_only": True})
 
     _commands: ClassVar[Presets] = {"mfdp": {}}
     _sources = (HEMERIK,)
@@ -96,6 +102,8 @@ class MFDP(Envelope):
             c=None if self.c is None else number("c", self.c, 0, np.inf, "[)"),
             improve=switch("improve", self.improve),
         )
+        if self.envelope is not None and not (callable(self.envelope) and self.c is None):
+            raise FDRError("`envelope` must be a function of t and k, and then there is no `c`.")
 
     def _plan(self) -> Plan:
         guarantee = (
@@ -104,10 +112,16 @@ class MFDP(Envelope):
             "it rests on simulation. It often rejects something when every hypothesis is null"
         )
         reach = Reach(0.5, *self.thresholds, covers_subsets=self.thresholds[1] < 0.5)
-        return self._envelope_plan("MFDP", guarantee, reach, tail_rule=self._tail_rule)
+        if self.envelope is not None:
+            guarantee += ". Your envelopes must have been chosen before looking"
+        tail_rule = None if self.envelope else self._tail_rule
+        return self._envelope_plan("MFDP", guarantee, reach, tail_rule=tail_rule)
 
     def _staircase(self, sample: Census) -> Staircase:
         low, high = self.thresholds
+        if self.envelope is not None:
+            bounds = own_bounds(cast(Sample, sample), self.envelope, low, high)
+            return Staircase(1.0, low=low, high=high, improve=self.improve, given=bounds)
         c = 0.5 / np.maximum(sample.m, 1.0) if self.c is None else np.full(len(sample.m), self.c)
         offsets, p, beyond = sample.upper_tail(low, high, c)
         step, setter = _least_step(offsets, p, beyond, low, high, c)

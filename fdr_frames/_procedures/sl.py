@@ -17,6 +17,10 @@ from fdr_frames.pi0._base import Estimate, Use
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
 
+def level_for_cost(cost: float) -> float:
+    return 1 / (1 + number("cost", cost, 0, np.inf))
+
+
 def grenander_lfdr(sample: Sample, null_count: Floats, cap: PerFamily = 1.0) -> Floats:
     slopes = sample.families.new_rows()
     minorant_slopes(sample.offsets, sample.p, null_count, cap, slopes)
@@ -84,7 +88,7 @@ class SL(Procedure):
         >>> fdr.SL.for_cost(4)
         SL(alpha=0.2, pi0=1.0)
         """
-        return cls(1 / (1 + number("cost", cost, 0, np.inf)), pi0)
+        return cls(level_for_cost(cost), pi0)
 
     def _plan(self) -> Plan:
         share = NullShare(self.pi0)

@@ -81,6 +81,7 @@ def discoveries(
     procedure: ProcedureLike,
     p: Names = None,
     *,
+    z: Names | bool = None,
     neglog10: Names | bool = None,
     by: Keys = None,
 ) -> Any:
@@ -108,7 +109,7 @@ def discoveries(
     """
     engine = engine_for(frame)
     plan = plan_of(procedure, must_reject="discoveries")
-    request = Request.of(engine, p, by, plan.reads, neglog10=neglog10)
+    request = Request.of(engine, p, by, plan.reads, z=z, neglog10=neglog10)
     step = annotation(engine, plan, request, None)
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)

@@ -51,7 +51,7 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
         "missing": rows - sample.families.sizes,
         "pi0": np.where(sample.m > 0, outcome.by_family.get("pi0", np.nan), np.nan),
         "rejections": np.nan_to_num(rejections).astype(np.int64),
-        "threshold": threshold,
+        "threshold": np.nan if sample.is_z else threshold,
         "fdp_inner": inner,
         "fdp_outer": outer,
         "guarantee": plan.guarantee,
@@ -64,6 +64,7 @@ def summary(
     frame: Any,
     *procedures: ProcedureLike,
     p: Names = None,
+    z: Names | bool = None,
     neglog10: Names | bool = None,
     by: Keys = None,
 ) -> Any:
@@ -91,10 +92,10 @@ def summary(
     engine = engine_for(frame)
     plans = [plan_of(procedure, must_reject="summary") for procedure in procedures or COMPARED]
     request = Request.of(
-        engine, p, by, (read for plan in plans for read in plan.reads), neglog10=neglog10
+        engine, p, by, (read for plan in plans for read in plan.reads), z=z, neglog10=neglog10
     )
     for plan in plans:
-        plan.check_input(is_z=False, grouped=bool(request.keys))
+        plan.check_input(request.is_z, grouped=bool(request.keys))
 
     def compute(table: Table) -> Report:
         blocks, grouping = [], table.grouping(request.keys)

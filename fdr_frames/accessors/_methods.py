@@ -12,6 +12,7 @@ from fdr_frames._procedures.hierarchical import Hierarchical
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.lookup import ProcedureLike
 from fdr_frames._procedures.mfdp import MFDP
+from fdr_frames._procedures.own_envelope import Family
 from fdr_frames._procedures.sl import SL
 from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.annotate import annotate
@@ -19,6 +20,7 @@ from fdr_frames._verbs.bound import bound
 from fdr_frames._verbs.combine import combine
 from fdr_frames._verbs.conformal import conformal
 from fdr_frames._verbs.discoveries import discoveries
+from fdr_frames._verbs.empirical_null import empirical_null
 from fdr_frames._verbs.interval_fdp import interval_fdp
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.padj import padj
@@ -119,6 +121,7 @@ class Accessor:
         thresholds: tuple[float, float] = (0, 0.1),
         c: float | None = None,
         improve: bool = False,
+        envelope: Family | None = None,
         neglog10: Names | bool = None,
         by: Keys = None,
         name: str | None = None,
@@ -131,7 +134,7 @@ class Accessor:
         113
         """
         return self.annotate(
-            MFDP(gamma, thresholds, c, improve), p, neglog10=neglog10, by=by, name=name
+            MFDP(gamma, thresholds, c, improve, envelope), p, neglog10=neglog10, by=by, name=name
         )
 
     @documented(like=Adjust, prefix="holm")
@@ -167,6 +170,7 @@ class Accessor:
         basis: str = "polynomial",
         df: int = 7,
         guard: bool = True,
+        alpha: float | None = None,
         neglog10: Names | bool = None,
         by: Keys = None,
         name: str | None = None,
@@ -179,7 +183,7 @@ class Accessor:
         ['lfdr', 'lfdr_pi0']
         """
         return self.annotate(
-            LocalFDR(density, pi0, null, basis, df, guard),
+            LocalFDR(density, pi0, null, basis, df, guard, alpha),
             p,
             z=z,
             neglog10=neglog10,
@@ -224,11 +228,12 @@ class Accessor:
         self,
         *procedures: ProcedureLike,
         p: Names = None,
+        z: Names | bool = None,
         neglog10: Names | bool = None,
         by: Keys = None,
     ) -> Any:
         """Compare procedures, with a row for each family and procedure."""
-        return summary(self._frame, *procedures, p=p, neglog10=neglog10, by=by)
+        return summary(self._frame, *procedures, p=p, z=z, neglog10=neglog10, by=by)
 
     @documented(like=padj)
     def padj(
@@ -248,6 +253,11 @@ class Accessor:
     ) -> Any:
         """Combine the p-values of each family into one, such as a gene's from its variants."""
         return combine(self._frame, p, by=by, method=method, weights=weights)
+
+    @documented(like=empirical_null)
+    def empirical_null(self, z: Names | bool = True, *, by: Keys = None) -> Any:
+        """Fit a normal to the centre of the z-values, to see how far it is from N(0, 1)."""
+        return empirical_null(self._frame, z, by=by)
 
     @documented(like=bound)
     def bound(
@@ -269,11 +279,12 @@ class Accessor:
         procedure: ProcedureLike,
         p: Names = None,
         *,
+        z: Names | bool = None,
         neglog10: Names | bool = None,
         by: Keys = None,
     ) -> Any:
         """Keep only the rejected rows, even of a table that is larger than memory."""
-        return discoveries(self._frame, procedure, p, neglog10=neglog10, by=by)
+        return discoveries(self._frame, procedure, p, z=z, neglog10=neglog10, by=by)
 
     @documented(like=pvalues)
     def pvalues(

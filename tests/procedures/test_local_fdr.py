@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 import statsmodels.api as sm
-from hypothesis import given
-from scipy import stats
+from hypothesis import assume, given
+from scipy import optimize, stats
 from strategies import families, ignore_data_warnings
 
 import fdr_frames as fdr
@@ -232,3 +232,30 @@ def test_absolute_z_values_warn(null, sign):
         fdr.LocalFDR(null=null)(z=z)
     assert "one sign" in str(caught[0].message)
     assert fdr.LocalFDR("grenander")(z=z)["lfdr"].min() < 0.01
+
+
+@pytest.mark.usefixtures("both_ways")
+@ignore_data_warnings
+@given(families())
+def test_strimmer_equals_an_isotonic_regression(p):
+    x = np.unique([value for value in p if 1e-200 < value < 1])
+    assume(len(x))
+    p = [value for value in p if value in x or value == 1]
+    y = np.clip(stats.ecdf(p).cdf.evaluate(x), 0.6 * x, 1 - 0.6 * (1 - x))
+    y[-1:] = 1 - 0.6 * (1 - x[-1:])
+    widths = np.diff([0, *x, 1])
+    slopes = optimize.isotonic_regression(
+        np.diff([0, *y, 1]) / widths, weights=widths, increasing=False
+    ).x
+    expected = np.minimum(1, 0.6 / slopes[np.searchsorted(x, p, side="right")])
+    np.testing.assert_allclose(fdr.LocalFDR("strimmer", 0.6)(p)["lfdr"], expected, rtol=1e-8)
+
+
+def test_it_rejects_at_a_level_or_a_cost(leukemia):
+    procedure = fdr.LocalFDR.for_cost(4, pi0=1)
+    result = leukemia.fdr.annotate(procedure, by="contrast")
+    assert result["lfdr_reject"].equals(leukemia.fdr.sl(alpha=0.2, by="contrast")["sl_reject"])
+    by_z = leukemia.fdr.lfdr(z="t", alpha=0.2, by="contrast")
+    lines = leukemia.fdr.summary(fdr.LocalFDR(alpha=0.2), z="t", by="contrast")
+    assert lines["rejections"].sum() == by_z["lfdr_reject"].sum() == (by_z["lfdr"] <= 0.2).sum()
+    assert "nothing is proven" in lines["guarantee"][0]

@@ -1,11 +1,11 @@
 """Local false discovery rates."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fdr_frames._core.checking.parameters import choice, quiet, switch, whole
+from fdr_frames._core.checking.parameters import choice, fraction, quiet, shown, switch, whole
 from fdr_frames._core.checking.pitfalls import FILTERED, FILTERED_FROM
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import count_above
@@ -18,21 +18,22 @@ from fdr_frames._procedures.local_fdr.guard import guard_p, guard_z
 from fdr_frames._procedures.local_fdr.kernel_density import CLIP, kernel_lfdr
 from fdr_frames._procedures.local_fdr.lindsey import MOST_DF
 from fdr_frames._procedures.local_fdr.nulls import Null, checked_distribution, describe
-from fdr_frames._procedures.local_fdr.spikes import flag_unsigned, surplus_rows
+from fdr_frames._procedures.local_fdr.spikes import flag_unsigned, surplus_rows, without
+from fdr_frames._procedures.local_fdr.strimmer import strimmer_lfdr
 from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._procedures.sl import grenander_lfdr
-from fdr_frames._sources import EFRON, XIANG
+from fdr_frames._procedures.sl import grenander_lfdr, level_for_cost
+from fdr_frames._sources import EFRON, STRIMMER, XIANG
 from fdr_frames.pi0 import TwoStage
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
-ON_P, ON_Z = ("grenander", "kernel"), ("lindsey", "npmle")
+ON_P, ON_Z = ("grenander", "strimmer", "kernel"), ("lindsey", "npmle")
 
 
 def _outcome(sample: Sample, lfdr: Floats, pi0: Floats) -> Outcome:
     """A family with no fit has no π̂0 either."""
     if len(lfdr):
         pi0 = np.where(np.isnan(lfdr[sample.offsets[1:] - 1]), np.nan, pi0)
-    return Outcome({"lfdr": lfdr}, {"pi0": pi0})
+    return Outcome({"lfdr": lfdr}, {"pi0": pi0}, None if sample.is_z else pi0 * sample.m)
 
 
 @documented()
@@ -46,7 +47,8 @@ class LocalFDR(Procedure):
     Parameters
     ----------
     density : str, optional
-        How f is estimated: `grenander`, `kernel`, `lindsey` or `npmle`. The default is `grenander`
+        How f is estimated: `grenander`, `strimmer`, `kernel`, `lindsey` or `npmle`.
+        The default is `grenander`
         for p-values and `lindsey` for z-values. The last two need z-values; given z-values, the
         others read their two-sided p-values.
     pi0 : float, str or estimator, optional
@@ -63,6 +65,8 @@ class LocalFDR(Procedure):
     guard : bool
         Whether to check the tails of a fitted density against counts. Without the guard the fit
         is R's, which can miss the strongest hits and invent others.
+    alpha : float, optional
+        If given, the rows whose local fdr is at most this are discoveries.
 
     Returns
     -------
@@ -70,6 +74,8 @@ class LocalFDR(Procedure):
         The estimated chance that the row is null.
     pi0 : float
         The family's share of true nulls, as given or estimated.
+    reject : bool
+        Only with `alpha`: whether the row is a discovery.
 
     Notes
     -----
@@ -90,9 +96,10 @@ class LocalFDR(Procedure):
     basis: str = "polynomial"
     df: int = 7
     guard: bool = quiet(True)
+    alpha: float | None = None
 
     _commands: ClassVar[Presets] = {"lfdr": {}}
-    _sources = (XIANG, EFRON)
+    _sources = (XIANG, EFRON, STRIMMER)
 
     def __post_init__(self) -> None:
         self._set(
@@ -103,6 +110,7 @@ class LocalFDR(Procedure):
             else checked_distribution(self.null),
             basis=choice("basis", self.basis, ("polynomial", "spline")),
             df=whole("df", self.df),
+            alpha=None if self.alpha is None else fraction("alpha", self.alpha),
             guard=switch("guard", self.guard),
         )
         if self.df > MOST_DF:
@@ -113,12 +121,36 @@ class LocalFDR(Procedure):
         if given and self.density == "npmle" and not np.isfinite(self.null.std()):
             raise FDRError("The `npmle` density needs a null with a finite standard deviation.")
 
+    @classmethod
+    @documented(XIANG)
+    def for_cost(cls, cost: float, **options: Any) -> Self:
+        """Reject where that makes the expected cost of mistakes least.
+
+        Parameters
+        ----------
+        cost : float
+            How many missed discoveries are as bad as one false discovery.
+        options : any
+            The other parameters, such as `density`.
+
+        Returns
+        -------
+        LocalFDR
+            The procedure at `alpha` = 1/(1 + `cost`).
+
+        Examples
+        --------
+        >>> fdr.LocalFDR.for_cost(4).alpha
+        0.2
+        """
+        return cls(alpha=level_for_cost(cost), **options)
+
     # A scipy distribution compares by identity, so equality goes by what is shown.
     def _show(self, value: Any) -> str:
-        return describe(value) if hasattr(value, "logpdf") else repr(value)
+        return describe(value) if hasattr(value, "logpdf") else shown(value)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, LocalFDR) and repr(self) == repr(other)
+        return isinstance(other, LocalFDR) and (repr(self), self.pi0) == (repr(other), other.pi0)
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -132,9 +164,16 @@ class LocalFDR(Procedure):
         return Plan(
             self,
             prefix="lfdr",
-            outputs=("lfdr", "pi0"),
-            guarantee="An estimate: nothing is proven",
-            sources=self._sources,
+            outputs=("lfdr", "pi0") if self.alpha is None else ("lfdr", "pi0", "reject"),
+            level=self.alpha or np.nan,
+            guarantee="An estimate: nothing is proven"
+            if self.alpha is None
+            else f"Aims at a local fdr ≤ {self.alpha:g} for each discovery, but nothing is proven",
+            sources=(
+                XIANG,
+                *[EFRON] * (self.null == "empirical"),
+                *[STRIMMER] * (self.density == "strimmer"),
+            ),
             run=self._run,
             label="local fdr",
             score="lfdr",
@@ -143,7 +182,8 @@ class LocalFDR(Procedure):
         )
 
     def _null_share(self, sample: Sample) -> Floats:
-        return NullShare("storey" if self.pi0 is None else self.pi0).estimate(sample).pi0
+        pi0 = NullShare("storey" if self.pi0 is None else self.pi0).estimate(sample).pi0
+        return np.minimum(pi0, 1.0) if self.density == "strimmer" else pi0
 
     def _from_p(self, sample: Sample, pi0: Floats) -> Floats:
         if self.density == "kernel":
@@ -151,6 +191,8 @@ class LocalFDR(Procedure):
             if self.guard:
                 guard_p(sample, pi0, CLIP, lfdr)
             return lfdr
+        if self.density == "strimmer":
+            return strimmer_lfdr(sample, pi0)
         return grenander_lfdr(sample, pi0 * sample.m)
 
     def _run(self, sample: Sample) -> Outcome:
@@ -167,7 +209,7 @@ class LocalFDR(Procedure):
             flag_unsigned(sample, z)
         if not (is_empirical and (surplus := surplus_rows(sample, z)).any()):
             return self._fit_z(sample, z)
-        rest = sample.resorted(np.where(surplus, np.nan, sample.p))
+        rest = without(sample, surplus)
         outcome = self._fit_z(rest, z[~surplus])
         # A row of a spike takes the value of the last one that stayed in.
         lfdr = outcome.by_value["lfdr"][np.cumsum(~surplus) - 1]

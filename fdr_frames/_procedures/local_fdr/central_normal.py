@@ -44,7 +44,7 @@ def _truncated_normal(mean: float, square: float, rule: Floats) -> tuple[float, 
 
 
 @per_family
-def empirical_null(z: Rows, rule: Shared) -> tuple[float, float, float]:
+def central_normal(z: Rows, rule: Shared) -> tuple[float, float, float]:
     """δ, σ and π̂0; NaN where there is no fit."""
     m = len(z)
     reach = 1.0 if m > 500_000 else 4.3 * math.exp(-0.26 * math.log10(m))

@@ -8,12 +8,12 @@ import numpy as np
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
-from fdr_frames._procedures.local_fdr.empirical_null import empirical_null, quadrature
+from fdr_frames._procedures.local_fdr.central_normal import central_normal, quadrature
 
 QUARTILE = 0.6744897501960817  # Of the standard normal.
 NO_NULL = (
     "No empirical null can be fitted in {where}: the central z-values are too few, too tied or "
-    "not bell-shaped. The lfdr there is left missing."
+    "not bell-shaped. The results there are left missing."
 )
 
 
@@ -52,7 +52,9 @@ class Null:
             return cls(median * ones, (upper - lower) / (2 * QUARTILE) * ones, distribution=null)
         if null == "theoretical":
             return cls(0 * ones, ones)
-        centre, scale, pi0 = empirical_null(sample.offsets, z, quadrature())
+        centre, scale, pi0 = central_normal(
+            sample.offsets, z, quadrature(), row_cost=2, family_cost=5000
+        )
         sample.flag(np.isnan(centre), NO_NULL)
         return cls(centre, scale, pi0)
 

@@ -56,3 +56,10 @@ def flag_unsigned(sample: Sample, z: Floats) -> None:
         # They reach down to 0 and stop there, which a null that is merely shifted does not.
         folded = ((low >= 0) & (low < middle / 4)) | ((high <= 0) & (high > middle / 4))
         sample.flag(large & folded, UNSIGNED)
+
+
+def without(sample: Sample, surplus: Bools) -> Sample:
+    """The sample less these sorted rows. Its order is that of the others."""
+    rest = sample.resorted(np.where(surplus, np.nan, sample.p))
+    rest.is_z = True
+    return rest
