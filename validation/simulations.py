@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 import polars as pl
@@ -12,7 +13,7 @@ from fdr_frames import pi0
 from fdr_frames import simulate as sim
 from fdr_frames.pi0._names import SHORT_NAMES
 from fdr_frames.simulate._graphical import Graphical
-from validation.claims import Claim, Figure, about, above, at_most, figures, near
+from validation.claims import ERRORS, Claim, Figure, about, above, at_most, figures, near
 
 
 def mostow_xiang(effort):
@@ -51,20 +52,37 @@ def macdonald_liang_janssen(effort):
     """MacDonald, Liang and Janssen: m = 10,000, α = 0.05; π0 = 0.8 and κ = 0.02 are our choice"""
     names = ["right-boundary", "right-boundary-quantile", "lowest-slope"]
     procedures = [fdr.BH(0.05, replace(SHORT_NAMES[name], kappa=0.02)) for name in names]
+    procedures.append(fdr.BH(0.05, "weight-shifting"))
     for label, rho in (("independent", 0), ("AR(1)", -0.9)):
         for mean in (0.5, 1, 2, 4):
             scenario = sim.autoregressive([0, 0, 0, 0, mean] * 2000, rho, blocks=200)
             result = sim.run(scenario, *procedures, reps=int(5000 * effort), seed=3)
             setting = f"{label}, mean {mean}"
-            yield at_most(f"{setting}: highest FDR of the three", max(figures(result, "fdr")), 0.05)
-            *rules, slope = result["power"]
+            yield at_most(
+                f"{setting}: highest FDR of the three and weight shifting",
+                max(figures(result, "fdr")),
+                0.05,
+            )
+            *rules, slope, shifting = result["power"]
+            yield Claim(
+                f"{setting}: power of weight shifting",
+                "below the right-boundary rule",
+                f"{shifting:.4g}",
+                shifting <= rules[0],
+            )
             yield Claim(
                 f"{setting}: power of the two rules; lowest slope",
                 "rules higher",
                 f"{rules[0]:.4g}, {rules[1]:.4g}; {slope:.4g}",
                 min(rules) >= slope,
             )
-            *rules, slope = 10_000 * result["pi0_mse"].sqrt()
+            *rules, slope, shifting = 10_000 * result["pi0_mse"].sqrt()
+            yield Claim(
+                f"{setting}: root mean squared error of its m̂0",
+                "above the right-boundary rule",
+                f"{shifting:.0f}",
+                shifting >= rules[0],
+            )
             yield Claim(
                 f"{setting}: root mean squared error of m̂0, likewise",
                 "rules lower",
@@ -146,6 +164,15 @@ def gao_roquain(effort):
         yield near(f"Figure 1, {name}: rejections", our_count, count, their_error=0.7)
 
 
+# The correlation, the shift, and the power of BH* and BH**.
+TABLE_2 = [
+    (0, 3, 0.511, 0.512),
+    (0.5, 2, 0.125, 0.122),
+    (0.5, 3, 0.494, 0.485),
+    (0.5, 4, 0.910, 0.904),
+]
+
+
 def hemerik_solari_goeman(effort):
     """Hemerik, Solari and Goeman 2024: m = 1,000; the chance that the envelope fails"""
     reps, two_sided = int(100_000 * effort), {"alternative": "two-sided"}
@@ -170,6 +197,15 @@ def hemerik_solari_goeman(effort):
         scenario = sim.gaussian([shift] * 100 + [0] * 900, **two_sided)
         (power,) = figures(sim.run(scenario, fdr.BH(), reps=reps // 5, seed=8), "power")
         yield near(f"power of BH, π0 = 0.9, shift {shift}", power, value, their_error=0.001)
+    adaptive = [fdr.BH(0.05, pi0.LiangNettleton(symmetric)) for symmetric in (False, True)]
+    for rho, shift, *published in TABLE_2:
+        scenario = sim.gaussian([shift] * 100 + [0] * 900, rho, **two_sided)
+        result = sim.run(scenario, *adaptive, reps=reps // 5, seed=11)
+        for name, power, value in zip(
+            ("BH\\*", "BH\\*\\*"), figures(result, "power"), published, strict=True
+        ):
+            label = f"power of {name}, ρ = {rho}, shift {shift}"
+            yield near(label, power, value, their_error=0.003 if rho else 0.001)
 
 
 def _mean_over_replicates(rows, column):
@@ -211,6 +247,24 @@ def xiang_soloff_fithian(effort):
     setting = "graphical model at t = 3"
     yield about(f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015)
     yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, within=0.04)
+
+    p, means = [0.001, 0.02, 0.1, 0.3, 0.6, 0.9], [0, 0, 0, 1.25, 2.5, 2.5]
+    orders = np.array(list(permutations(means)))
+    likelihoods = stats.norm.pdf(stats.norm.isf(p) - orders).prod(axis=1)
+    expected = likelihoods @ (orders == 0) / likelihoods.sum()
+    worst = np.abs(sim.compound_lfdr(sim.gaussian(means), p) - expected).max()
+    yield Claim(
+        "compound lfdr against all permutations", "within 1e-12", f"{worst:.1g}", worst < 1e-12
+    )
+    gaps = []
+    for m in (16, 64, 256, 1024, 4096):
+        scenario = sim.gaussian([0, 0, 0, 2] * (m // 4))
+        result = sim.run(scenario, fdr.SL(0.2), reps=int(20_000 * effort), seed=12, extra=True)
+        (last,) = figures(result, "last_lfdr")
+        gaps.append(abs(last.value - 0.15))
+        nearer = gaps[-1] <= min(gaps) + ERRORS * last.error
+        yield Claim(f"true lfdr of SL's last rejection, m = {m:,}", "nears 0.15", str(last), nearer)
+    yield about("the same, at the largest m", last, 0.15, within=0.002)
 
 
 STUDIES = [

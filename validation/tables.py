@@ -9,7 +9,6 @@ from scipy import stats
 
 import fdr_frames as fdr
 from fdr_frames import pi0
-from fdr_frames._procedures.local_fdr.empirical_null import empirical_null, quadrature
 from validation.claims import Claim
 
 # The estimator at a level, and the published rejections and π̂0 at 0.1, 0.2 and 0.3.
@@ -118,6 +117,11 @@ def _differences(folder):
                 found["true_min"][0] - scalars[name, f"simes_true_min_{quantity}"],
             )
 
+    p, theirs = read(folder, "hedenfalk")["pvalue"], read(folder, "hedenfalk_fdrtool")["lfdr"]
+    ours = fdr.LocalFDR("strimmer", pi0=0.675456879413124)(p)["lfdr"]
+    yield "fdrtool's lfdr", 1e-9, ours - theirs.to_numpy()
+    yield "weight shifting, by an independent program", 5e-7, pi0.WeightShifting()(p) - 0.718612
+
     hiv, bare = read(folder, "hiv"), partial(fdr.LocalFDR, guard=False)
     z, scale = hiv["z"].to_numpy(), scalars["hiv", "locfdr_pi0_theoretical_poly7"]
     for column, ours in (
@@ -126,7 +130,7 @@ def _differences(folder):
     ):
         theirs = hiv[column].to_numpy()
         yield f"{column} (where R is below 1)", 0.01, (ours - theirs)[theirs < 1]
-    fit = empirical_null(np.array([0, len(z)]), np.sort(z), quadrature()).ravel()
+    fit = hiv.fdr.empirical_null("z").select("mean", "sd", "pi0").to_numpy()[0]
     yield (
         "locfdr_mle",
         2e-4,
@@ -150,4 +154,12 @@ def agreement_with_r(folder):
         yield Claim(quantity, f"within {tolerance:g}", f"{worst:.1g}", worst <= tolerance)
 
 
-STUDIES = [agreement_with_r, nudges]
+def naep(folder):
+    """The NAEP school scores: discoveries among 34 states"""
+    published = {fdr.SL(0.2): 11, fdr.SL(0.2, "two-stage"): 18, fdr.BH(0.1, "two-stage"): 21}
+    lines = read(folder, "naep").fdr.summary(*published)
+    for (procedure, count), ours in zip(published.items(), lines["rejections"], strict=True):
+        yield Claim(f"`{procedure!r}`", str(count), str(ours), ours == count)
+
+
+STUDIES = [agreement_with_r, nudges, naep]

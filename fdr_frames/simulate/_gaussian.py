@@ -67,7 +67,7 @@ class ZTests(Scenario):
         groups = []
         for mean, tests in zip(*np.unique(means, return_counts=True), strict=True):
             tilt = np.logaddexp(mean * z, -mean * z) - np.log(2) if two_sided else mean * z
-            groups.append(Group(int(tests), mean == 0, tilt - mean**2 / 2))
+            groups.append(Group(int(tests), bool(mean == 0), tilt - mean**2 / 2))
         return groups
 
 

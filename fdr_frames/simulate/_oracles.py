@@ -1,5 +1,7 @@
 """The truth that estimates of the local fdr are held against."""
 
+import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from fdr_frames._engines import engine_for
 from fdr_frames._sources import XIANG
 from fdr_frames._verbs.names import existing
 from fdr_frames.simulate._scenario import Group, Scenario, checked_scenario
+
+MOST_CELLS = 250_000_000  # 2 GB.
 
 
 def _groups(scenario: Scenario, p: Any) -> list[Group]:
@@ -50,9 +54,17 @@ def true_lfdr(scenario: Scenario, p: Any) -> Floats:
     return np.asarray(masses[[group.is_null for group in groups]].sum(axis=0) / masses.sum(axis=0))
 
 
-def _with_one_more(log_sums: Floats, log_ratio: float) -> Floats:
-    """The elementary symmetric polynomials, in logs, after one more variable."""
-    return np.append(0.0, np.logaddexp(log_sums[1:], log_sums[:-1] + log_ratio))
+def _shifted(log_sums: Floats, axis: int) -> Floats:
+    """The polynomial times the variable of one law, cut off at that law's count."""
+    out = np.full_like(log_sums, -np.inf)
+    np.moveaxis(out, axis, 0)[1:] = np.moveaxis(log_sums, axis, 0)[:-1]
+    return out
+
+
+def _with_one_more(log_sums: Floats, log_ratios: Floats) -> Floats:
+    """The coefficients, in logs, after one more test, which may follow any of the laws."""
+    terms = (_shifted(log_sums, axis) + log_ratio for axis, log_ratio in enumerate(log_ratios))
+    return np.asarray(reduce(np.logaddexp, terms, log_sums))
 
 
 @documented(XIANG)
@@ -60,7 +72,8 @@ def compound_lfdr(scenario: Scenario, p: Any) -> Floats:
     """The chance that each test is null, given all the p-values of one replicate.
 
     This is for an oracle that knows the laws and how many tests follow each, but not which tests
-    they are, and that takes the tests as independent.
+    they are, and that takes the tests as independent. It holds m × ∏(nₖ + 1) numbers,
+    for m tests and the counts nₖ of every law but the commonest, and refuses more than 250 million.
 
     Parameters
     ----------
@@ -80,23 +93,31 @@ def compound_lfdr(scenario: Scenario, p: Any) -> Floats:
     groups, m = _groups(scenario, p), len(scenario._nulls)
     if len(groups[0].log_density) != m or np.isnan(groups[0].log_density).any():
         raise FDRError(f"`compound_lfdr` needs one whole replicate: {m} p-values, none missing.")
-    null, others = ([g for g in groups if g.is_null == side] for side in (True, False))
-    if not null or not others:
-        return np.full(m, float(bool(null)))
-    if len(others) > 1:
-        raise FDRError("`compound_lfdr` needs a two-group scenario, with one non-null mean.")
-    log_ratios = others[0].log_density - null[0].log_density
-    log_ratios -= np.median(log_ratios)  # A common factor cancels.
+    if len({group.is_null for group in groups}) == 1:
+        return np.full(m, float(groups[0].is_null))
+    # The largest group takes whichever tests are left, so only the others need counting.
+    *counted, rest = sorted(groups, key=lambda group: group.tests)
+    shape = [group.tests + 1 for group in counted]
+    if (cells := m * math.prod(shape)) > MOST_CELLS:
+        raise FDRError(
+            f"`compound_lfdr` would need {cells:,} numbers, and the limit is {MOST_CELLS:,}. Use "
+            "fewer tests or fewer distinct means, or `true_lfdr`, which it approaches."
+        )
+    log_ratios = np.stack([group.log_density - rest.log_density for group in counted], axis=1)
+    log_ratios -= np.median(log_ratios, axis=0)  # A law's common factor cancels.
     # The polynomials of the tests before and after each one. Nothing is divided out or
     # subtracted, so nothing cancels.
-    before = np.append(0.0, np.full(others[0].tests, -np.inf))
+    before = np.full(shape, -np.inf)
+    before.flat[0] = 0.0
     after = [before]
-    for log_ratio in log_ratios[::-1]:
-        after.append(_with_one_more(after[-1], log_ratio))
-    whole, result = after.pop()[-1], np.empty(m)
-    for i, log_ratio in enumerate(log_ratios):
-        result[i] = np.exp(before + after.pop()[::-1] - whole).sum()
-        before = _with_one_more(before, log_ratio)
+    for own in log_ratios[::-1]:
+        after.append(_with_one_more(after[-1], own))
+    whole, result = after.pop().flat[-1], np.empty(m)
+    for i, own in enumerate(log_ratios):
+        as_null = [_shifted(before, k) + own[k] for k, group in enumerate(counted) if group.is_null]
+        others = np.flip(after.pop()) - whole
+        result[i] = sum(np.exp(term + others).sum() for term in as_null + [before] * rest.is_null)
+        before = _with_one_more(before, own)
     return np.minimum(result, 1.0)
 
 

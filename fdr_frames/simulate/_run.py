@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.checking.notes import Notes
-from fdr_frames._core.checking.parameters import number, whole
+from fdr_frames._core.checking.parameters import number, switch, whole
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE
@@ -18,6 +18,7 @@ from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames.simulate._oracles import true_lfdr
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
 
 BATCH_NUMBERS = 1_000_000
@@ -61,34 +62,43 @@ def sample(scenario: Scenario, *, reps: int = 1, seed: int) -> pl.DataFrame:
 @per_family
 def _errors(
     p: Rows, is_null: Rows, padj: Rows, false_max: Rows, level: float
-) -> tuple[float, float, float, float]:
-    """Rejections, false ones, the chance that the last is false, and if the envelope fails."""
-    rejected = false = nulls = tied = tied_nulls = failed = 0.0
+) -> tuple[float, float, float, float, float]:
+    """Rejections, false ones, if the last is false, if the envelope fails, and the last's p."""
+    rejected = false = nulls = tied = tied_nulls = failed = last = 0.0
     for i in range(len(p)):
         nulls += is_null[i]
         if len(false_max) and nulls > false_max[i]:
             failed = 1.0
         if padj[i] <= level * (1 + TIE):
-            if i and p[i] > p[i - 1]:
+            if p[i] > last:
                 tied = tied_nulls = 0.0
-            rejected, false = rejected + 1, nulls
+            rejected, false, last = rejected + 1, false + is_null[i], p[i]
             tied, tied_nulls = tied + 1, tied_nulls + is_null[i]
     # The share of nulls in the last tie is the mean over all ways to break it.
-    return rejected, false, tied_nulls / max(1.0, tied), failed
+    return rejected, false, tied_nulls / max(1.0, tied), failed, last
+
+
+def _last_lfdr(scenario: Scenario, p: Floats) -> Floats:
+    try:
+        return true_lfdr(scenario, p)
+    except FDRError:  # The scenario has no density.
+        return np.full(len(p), np.nan)
 
 
 def _measures(
-    plan: Plan, batch: Sample, is_null: Floats, m: int, nulls: int, cost: float
-) -> dict[str, Floats]:
+    plan: Plan, batch: Sample, is_null: Floats, scenario: Scenario, cost: float, extra: bool
+) -> dict[str, tuple[Floats, Floats]]:
+    """Each measure is the sum of its first array over the sum of its second."""
+    m, nulls = len(scenario._nulls), int(scenario._nulls.sum())
     outcome, level = plan.run(batch), plan.level
     false_max = outcome.by_value.get("false_max", np.empty(0))
-    rejected, false, last, failed = _errors(
+    rejected, false, last, failed, last_p = _errors(
         batch.offsets, batch.p, is_null, outcome.by_value[plan.score], false_max, level
     )
     fdp, found = false / np.maximum(1, rejected), rejected - false
     undefined = np.full(len(fdp), np.nan)
     pi0 = outcome.by_family.get("pi0", undefined)
-    return {
+    means = {
         "rejections": rejected,
         "fdr": fdp,
         "bfdr": last,
@@ -99,11 +109,44 @@ def _measures(
         "pi0_mean": pi0,
         "pi0_mse": (pi0 - nulls / m) ** 2,
     }
+    ratios = {name: (values, np.ones(len(fdp))) for name, values in means.items()}
+    if extra:
+        some = np.minimum(1.0, rejected)
+        last_lfdr = _last_lfdr(scenario, last_p) * some
+        ratios |= {"mfdr": (false, rejected), "pfdr": (fdp, some), "last_lfdr": (last_lfdr, some)}
+    return ratios
+
+
+class _Ratios:
+    """Running sums for ratios of means, and their standard errors by the delta method."""
+
+    def __init__(self, tops: Floats, bottoms: Floats) -> None:
+        # The sums are about the first batch's ratio, so that a variance of 0 comes out as 0.
+        self._centre = tops.sum(axis=1) / np.maximum(1, bottoms.sum(axis=1))
+        self._sums = np.zeros((5, len(tops)))
+
+    def add(self, tops: Floats, bottoms: Floats) -> None:
+        rest = tops - self._centre[:, None] * bottoms
+        self._sums += np.sum([rest, bottoms, rest**2, rest * bottoms, bottoms**2], axis=2)
+
+    def with_errors(self, reps: int) -> Floats:
+        rest, bottom, squares, products, bottom_squares = self._sums
+        bottom = np.where(bottom > 0, bottom, np.nan)
+        shift = rest / bottom
+        spread = np.maximum(0, squares - 2 * shift * products + shift**2 * bottom_squares)
+        return np.array(
+            [self._centre + shift, np.sqrt(spread * reps / (reps - 1 or np.nan)) / bottom]
+        )
 
 
 @documented()
 def run(
-    scenario: Scenario, *procedures: ProcedureLike, reps: int, seed: int, cost: float = 4.0
+    scenario: Scenario,
+    *procedures: ProcedureLike,
+    reps: int,
+    seed: int,
+    cost: float = 4.0,
+    extra: bool = False,
 ) -> pl.DataFrame:
     """Measure the error rates and the power of procedures, all on the same replicates.
 
@@ -113,6 +156,9 @@ def run(
     ----------
     cost : float
         How many missed signals are as bad as one false discovery, for `loss`.
+    extra : bool
+        Whether to add `mfdr`, all false discoveries over all discoveries; `pfdr`, the FDR of the
+        replicates with a discovery; and `last_lfdr`, the mean true local fdr of their last one.
 
     Returns
     -------
@@ -144,29 +190,24 @@ def run(
                 f"{plan.procedure!r} names a column, and a scenario has none. Give a number."
             )
 
-    # Sums of each measure and of its square, about the first batch's mean.
-    centres: list[Floats] = []
-    sums: list[Floats] = []
+    totals: list[_Ratios] = []
     for draw in _batches(scenario, reps, seed):
         count = len(draw.p)
         grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), m), count)
         batch = make_sample("pvalue", draw.p.ravel(), grouping, Notes(grouping))
         is_null = batch.families.to_sorted(np.tile(nulls.astype(np.float64), count))
         for index, plan in enumerate(plans):
-            measures = _measures(plan, batch, is_null, m, int(nulls.sum()), cost)
-            values = np.array(list(measures.values()))
-            if index == len(centres):
-                centres.append(values.mean(axis=1))
-                sums.append(np.zeros((2, len(values))))
-            values -= centres[index][:, None]
-            sums[index] += [values.sum(axis=1), (values**2).sum(axis=1)]
+            measures = _measures(plan, batch, is_null, scenario, cost, switch("extra", extra))
+            tops, bottoms = np.array(list(measures.values())).transpose(1, 0, 2)
+            if index == len(totals):
+                totals.append(_Ratios(tops, bottoms))
+            totals[index].add(tops, bottoms)
 
-    shift, squares = np.array(sums).transpose(1, 0, 2) / reps
-    errors = np.sqrt(np.maximum(0, squares - shift**2) / (reps - 1 or np.nan))
+    means, errors = np.array([total.with_errors(reps) for total in totals]).transpose(1, 2, 0)
     result = {
         "procedure": [repr(plan.procedure) for plan in plans],
         "level": [p.level for p in plans],
     }
-    for name, mean, error in zip(measures, (np.array(centres) + shift).T, errors.T, strict=True):
+    for name, mean, error in zip(measures, means, errors, strict=True):
         result |= {name: mean.tolist(), f"{name}_se": error.tolist()}
     return pl.DataFrame(result).fill_nan(None)

@@ -185,9 +185,48 @@ def test_published_simulations(study):
         (lambda: sim.run(MIXTURE, fdr.LocalFDR(), reps=1, seed=0), "only estimates"),
         (lambda: sim.run(MIXTURE, fdr.BH(weights="w"), reps=1, seed=0), "names a column"),
         (lambda: sim.true_lfdr(sim.discrete(MIXTURE, 5), [0.2]), "no density"),
-        (lambda: sim.compound_lfdr(sim.gaussian([0, 1, 2]), [0.5] * 3), "two-group"),
+        (lambda: sim.compound_lfdr(sim.gaussian(range(40)), [0.5] * 40), "the limit is"),
     ],
 )
 def test_misuse(call, message):
     with pytest.raises(fdr.FDRError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "means", [(0, 0, 0, 1.25, 2.5, 2.5), (0, 1, 1, 1, -2, 3), (0, 1, 2, 3, 4, 5)]
+)
+def test_compound_lfdr_of_several_laws(means):
+    p, orders = [0.001, 0.02, 0.1, 0.3, 0.6, 0.9], np.array(list(permutations(means)))
+    likelihoods = stats.norm.pdf(stats.norm.isf(p) - orders).prod(axis=1)
+    expected = likelihoods @ (orders == 0) / likelihoods.sum()
+    np.testing.assert_allclose(sim.compound_lfdr(sim.gaussian(means), p), expected, rtol=1e-9)
+
+
+def test_compound_lfdr_in_the_alternating_setting():
+    scenario = sim.gaussian([0] * 48 + [1.25, 2.5, 3.75, 5] * 4)
+    p = matrix(scenario, "pvalue", 60)
+    lfdr = np.array([sim.compound_lfdr(scenario, each) for each in p])
+    np.testing.assert_allclose(lfdr.sum(axis=1), 48, rtol=1e-10)
+    doubtful = (lfdr > 0.1) & (lfdr < 0.9)
+    assert doubtful[:, :48].sum() / doubtful.sum() == pytest.approx(lfdr[doubtful].mean(), abs=0.06)
+
+
+@ignore_data_warnings
+def test_the_extra_rates_equal_counting(monkeypatch):
+    monkeypatch.setattr(_run, "BATCH_NUMBERS", 1000)
+    scenario = sim.gaussian([0] * 16 + [2] * 4)
+    line = sim.run(scenario, "sl", reps=400, seed=4, extra=True).row(0, named=True)
+    rows = sim.sample(scenario, reps=400, seed=4).fdr.sl(by="replicate").filter("sl_reject")
+    some = rows.group_by("replicate").agg(fdp=pl.mean("is_null"), last=pl.max("pvalue"))
+    assert line["mfdr"] == pytest.approx(rows["is_null"].mean())
+    for name, values in (
+        ("pfdr", some["fdp"]),
+        ("last_lfdr", sim.true_lfdr(scenario, some["last"])),
+    ):
+        assert line[name] == pytest.approx(values.mean())
+        assert line[f"{name}_se"] == pytest.approx(stats.sem(values), rel=0.01)
+    assert (
+        sim.run(sim.discrete(scenario, 99), "bh", reps=9, seed=0, extra=True)["last_lfdr"][0]
+        is None
+    )
