@@ -6,6 +6,8 @@ BENJAMINI_KRIEGER_YEKUTIELI = (
     "Benjamini, Krieger and Yekutieli (2006), on adaptive step-up procedures."
 )
 BENJAMINI_YEKUTIELI = "Benjamini and Yekutieli (2001), on the FDR under dependence."
+DOHLER = "Döhler, Durand and Roquain (2018), on FDR bounds for discrete tests."
+DOHLER_DEPENDENT = "Döhler (2018), on a discrete form of the Benjamini–Yekutieli procedure."
 EFRON = "Efron (2004), on the empirical null, as in R's `locfdr`."
 GAO_ROQUAIN = (
     "Gao and Roquain (2026), On min-Storey estimators for multiple testing and conformal novelty "
@@ -17,15 +19,18 @@ HEMERIK = (
     "proportion, Biometrika."
 )
 HEESEN_JANSSEN = "Heesen and Janssen (2016), on dynamic adaptive multiple tests."
+IGNATIADIS_HUBER = "Ignatiadis and Huber (2021), on cross-weighted multiple testing."
 KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
 LIANG_NETTLETON = "Liang and Nettleton (2012), on adaptive and dynamic adaptive procedures."
 LIU_XIE = "Liu and Xie (2020), on the Cauchy combination test."
+LOVE = "Love, Huber and Anders (2014), on DESeq2."
 MACDONALD = "MacDonald, Liang and Janssen (2019), on dynamic adaptive procedures."
 MEIJER = "Meijer, Krebs and Goeman (2019), on Hommel's procedure in linear time."
 MOSTOW_XIANG = (
     "Mostow and Xiang (2026), Adaptive procedures for boundary FDR control, arXiv:2603.26955."
 )
 SELLKE = "Sellke, Bayarri and Berger (2001), on the calibration of p-values."
+STEPHENS = "Stephens (2017), on adaptive shrinkage, as in R's `ashr`."
 STOREY = "Storey, Taylor and Siegmund (2004), on estimating the share of true nulls."
 STRIMMER = "Strimmer (2008), on a unified approach to the FDR, as in R's `fdrtool`."
 STOREY_TIBSHIRANI = "Storey and Tibshirani (2003), on q-values, as in R's `qvalue`."

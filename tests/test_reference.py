@@ -11,7 +11,7 @@ from scipy import stats
 from strategies import ignore_data_warnings
 
 import fdr_frames as fdr
-from validation import tables
+from validation import other_columns, tables
 
 pytestmark = pytest.mark.usefixtures("both_ways")
 LEUKEMIA = {
@@ -62,3 +62,9 @@ def test_median_envelope_has_rs_kappa(reference, scalars, name):
 def test_ones_explain_why_nothing_is_rejected(reference):
     with pytest.warns(fdr.FDRWarning, match="15 p-values of exactly 1"):
         assert not reference("microbiome").fdr.mfdp(name="x")["x_reject"].any()
+
+
+def test_deseq2_ashr_and_discretefdr(reference_folder):
+    claims = list(other_columns.others_against_r(reference_folder))
+    assert len(claims) == 15
+    assert [claim for claim in claims if not claim.holds] == []

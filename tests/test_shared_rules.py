@@ -15,10 +15,12 @@ from typer.testing import CliRunner
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app
 from fdr_frames._core.compiling import compiler
-from fdr_frames._procedures.lookup import COMMANDS, NAMES, PROCEDURES, named, plan_of
+from fdr_frames._procedures.lookup import COMMANDS, NAMES, PROCEDURES, plan_of
 from fdr_frames.pi0._names import SHORT_NAMES
 
-LISTED = list(dict.fromkeys(map(named, NAMES)))
+LISTED = list(
+    dict.fromkeys(kind(**defaults, **example) for kind, defaults, example in NAMES.values())
+)
 VARIANTS = [
     fdr.BH(n_tests=1000),
     fdr.BH(weights="w"),
@@ -27,6 +29,9 @@ VARIANTS = [
     fdr.SL(0.2, "two-stage"),
     fdr.MFDP(improve=True),
     fdr.LocalFDR("kernel"),
+    fdr.LocalFDR("strimmer", alpha=0.2),
+    fdr.IHW(covariate="x", pi0="storey", folds="block"),
+    fdr.DiscreteBH(fisher=tuple("abcd"), alternative="less", dependent=True),
 ]
 SCHEMA = {"g": pl.String, "p": pl.Float64}
 ROW = st.tuples(st.sampled_from(["a", "b", "", None]), st.none() | PVALUE)
@@ -111,7 +116,9 @@ def test_the_outputs_are_as_declared_and_the_verbs_agree(procedure):
 def test_an_array_call_equals_a_frame(procedure):
     frame, plan = example(procedure), plan_of(procedure)
     if not plan.across:
-        result = procedure(frame["p"], **{read.column: frame[read.column] for read in plan.reads})
+        result = procedure(
+            None if plan.maker else frame["p"], **{r.column: frame[r.column] for r in plan.reads}
+        )
         expected = fdr.annotate(frame, procedure).drop(frame.columns)
         assert pl.DataFrame(result, nan_to_null=True).rows() == expected.rows()
 
@@ -128,12 +135,15 @@ def test_it_is_a_value_that_says_what_it_promises(procedure):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_its_command_and_its_accessor_give_the_same(name, tmp_path):
-    procedure = named(name)
+    kind, defaults, columns = COMMANDS[name]
+    procedure = kind(**defaults, **columns)
     frame, paths = example(procedure), [str(tmp_path / f"{end}.parquet") for end in ("in", "out")]
     frame.write_parquet(paths[0])
     expected = fdr.annotate(frame, procedure, by="g", name="x")
     line = [name, paths[0], "--by", "g", "--name", "x", "-o", paths[1]]
+    for key, names in columns.items():
+        line += [f"--{key}", *([names] if isinstance(names, str) else names)]
     assert CliRunner().invoke(app, line, catch_exceptions=False).exit_code == 0
     assert pl.read_parquet(paths[1]).equals(expected)
-    if hasattr(frame.fdr, name):
-        assert getattr(frame.fdr, name)(by="g", name="x").equals(expected)
+    if method := getattr(frame.fdr, name.replace("-", "_"), None):
+        assert method(**columns, by="g", name="x").equals(expected)

@@ -4,7 +4,10 @@ import argparse
 import os
 from pathlib import Path
 
-from validation import simulations, tables
+from validation import other_columns, simulations, tables
+
+ON_DATA = tables.STUDIES + other_columns.AGAINST_R
+SIMULATED = simulations.STUDIES + other_columns.SIMULATED
 
 
 def show(study, claims):
@@ -15,14 +18,14 @@ def show(study, claims):
 
 
 def main():
-    studies = {study.__name__: study for study in tables.STUDIES + simulations.STUDIES}
+    studies = {study.__name__: study for study in ON_DATA + SIMULATED}
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
     parser.add_argument("study", nargs="?", choices=studies, help="only this one")
     parser.add_argument("--effort", type=float, default=1, help="a factor on the replicates")
     arguments = parser.parse_args()
     folder = os.environ.get("FDR_FRAMES_REFERENCE")
     for study in [studies[arguments.study]] if arguments.study else studies.values():
-        if study in simulations.STUDIES:
+        if study in SIMULATED:
             show(study, study(arguments.effort))
         elif folder:
             show(study, study(Path(folder)))

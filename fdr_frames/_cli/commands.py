@@ -19,7 +19,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import sections
 from fdr_frames._files.writing import check_writable, replacing
 from fdr_frames._procedures.lookup import COMMANDS, Preset, named, plan_of
-from fdr_frames.accessors._methods import Accessor
+from fdr_frames.accessors._procedures import Accessor
 
 PLOTS = ("histogram", "support-line", "lfdr", "envelope", "pi0", "rejections")
 PICTURES = ("png", "svg", "pdf")
@@ -85,10 +85,13 @@ def _add_procedure(command_name: str, preset: Preset) -> None:
         parsed = {key: PARSERS[key](text) for key, text in own.items() if key in PARSERS}
         job.annotate(preset.kind(**own | parsed), name, discoveries)
 
-    described = getattr(Accessor, command_name, preset.kind)
+    described = getattr(Accessor, command_name.replace("-", "_"), preset.kind)
     run.__doc__ = sections(described)[""].partition("\n")[0].replace("`", "")
     options = o.own_options(preset)
-    needed = "".join(f" {o.flag(p.name)} COLUMN" for p in options if p.default is p.empty)
+    needed = "".join(
+        f" {o.flag(key)} {names if isinstance(names, str) else ' '.join(names)}"
+        for key, names in preset.example.items()
+    )
     command(command_name, f"results.tsv --by contrast{needed} -o out.tsv", options)(run)
 
 

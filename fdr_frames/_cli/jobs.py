@@ -27,6 +27,7 @@ from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.annotate import annotation
+from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.discoveries import streamed
 from fdr_frames._verbs.names import checked_name
 from fdr_frames._verbs.request import Request
@@ -79,15 +80,15 @@ class Job:
         plans = list(plans)
         try:
             columns = self.columns(files, keeps_z=any(plan.takes_z for plan in plans))
-            request = Request.of(files, others=(r for plan in plans for r in plan.reads), **columns)
+            comparison = Comparison(files, plans, **columns)
         except FDRError:
             if files.first.text and files.first.text.is_vcf:
                 raise FDRError(VCF.format(shlex.quote(files.first.source.name))) from None
             raise
         for file in files.files:
             if file.text:
-                file.text.allow_short_rows(request.reads)
-        return request
+                file.text.allow_short_rows(comparison.reads)
+        return comparison.first
 
     def columns(self, files: ManyFiles, keeps_z: bool = False) -> dict[str, Any]:
         """`p` and `by` for a verb. A name may be a list with commas, or keep its header's #."""

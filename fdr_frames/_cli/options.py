@@ -72,7 +72,11 @@ def own_options(preset: Preset) -> list[Parameter]:
         if each.name in PARSERS:
             kind, default = str | None, f"{default:g}" if isinstance(default, float) else default
         words = " ".join(described.get(each.name, "").partition("\n")[2].split())
-        text = PI0_HELP if each.name == "pi0" else re.split(r"(?<=\.) ", words)[0].replace("`", "")
+        text = (
+            PI0_HELP
+            if each.name == "pi0" and "estimator" in words
+            else re.split(r"(?<=\.) ", words)[0].replace("`", "")
+        )
         spelled = flag(each.name) + (f"/{flag(f'no_{each.name}')}" if default is True else "")
         options.append(
             Parameter(

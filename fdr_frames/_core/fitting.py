@@ -13,27 +13,36 @@ FITTED, TOO_FEW, DIVERGED = 0, 1, 2  # How a fit went.
 
 
 @helper
-def solve_positive(matrix: Floats, right: Floats) -> Floats:
-    """Solve by Cholesky's method, reading the lower triangle. A tiny ridge keeps it regular."""
-    n = len(right)
-    factor, x = np.empty((n, n)), np.empty(n)
-    for i in range(n):
-        for j in range(i + 1):
+def factorise(matrix: Floats, band: int) -> None:
+    """Cholesky's method in place, on the diagonal and `band` places below it.
+
+    A tiny ridge keeps the matrix regular.
+    """
+    for i in range(len(matrix)):
+        first = max(0, i - band)
+        for j in range(first, i + 1):
             rest = matrix[i, j]
-            for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
+            for k in range(first, j):
+                rest -= matrix[i, k] * matrix[j, k]
             if j < i:
-                factor[i, j] = rest / factor[j, j]
+                matrix[i, j] = rest / matrix[j, j]
             else:
-                factor[i, i] = np.sqrt(max(rest, 0.0) + 1e-12 * matrix[i, i] + 1e-300)
-        rest = right[i]
-        for k in range(i):
-            rest -= factor[i, k] * x[k]
-        x[i] = rest / factor[i, i]
+                matrix[i, i] = np.sqrt(max(rest, 0.0) + 1e-12 * matrix[i, i] + 1e-300)
+
+
+@helper
+def solve_positive(matrix: Floats, right: Floats, band: int) -> Floats:
+    """The matrix, of which only the lower band is read, is left factorised."""
+    factorise(matrix, band)
+    n, x = len(right), right.copy()
+    for i in range(n):
+        for k in range(max(0, i - band), i):
+            x[i] -= matrix[i, k] * x[k]
+        x[i] /= matrix[i, i]
     for i in range(n - 1, -1, -1):
-        for k in range(i + 1, n):
-            x[i] -= factor[k, i] * x[k]
-        x[i] /= factor[i, i]
+        for k in range(i + 1, min(n, i + band + 1)):
+            x[i] -= matrix[k, i] * x[k]
+        x[i] /= matrix[i, i]
     return x
 
 
@@ -50,7 +59,7 @@ def poisson_regression(design: Floats, counts: Floats, log_means: Floats) -> boo
                 gradient[i] += design[cell, i] * (counts[cell] - mean)
                 for j in range(i + 1):
                     hessian[i, j] += design[cell, i] * design[cell, j] * mean
-        step = solve_positive(hessian, gradient)
+        step = solve_positive(hessian, gradient, terms)
         promised = 0.0
         for i in range(terms):
             promised += step[i] * gradient[i]

@@ -1,5 +1,7 @@
 """Kernels that several methods share. `p` is one family's p-values, in ascending order."""
 
+import math
+
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import helper, per_family
@@ -184,6 +186,11 @@ def decide(padj: Floats, level: float) -> Bools:
 
     over_rows(work, len(padj))
     return reject
+
+
+@helper
+def normal_cdf(z: float) -> float:
+    return 0.5 * math.erfc(-z * 0.7071067811865476)
 
 
 @helper

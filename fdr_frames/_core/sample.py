@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -108,7 +109,7 @@ class Sample(Census):
         values: Floats,
         families: Families,
         notes: Notes,
-        others: Mapping[str, Floats],
+        others: Mapping[Any, Floats],
         is_z: bool = False,
         neglog10: Floats | None = None,
     ) -> None:

@@ -43,6 +43,12 @@ calibration_size : int or str, optional
     For conformal p-values, the number of calibration scores, or the column that holds it.
 floor : float
     The estimate is never lower than this.
+fisher : four column names, optional
+    The columns a, b, c and d of 2 × 2 tables [[a, b], [c, d]], for Fisher's exact test.
+binomial : two column names, optional
+    The columns of successes and of trials, for the binomial test.
+prob : float
+    For `binomial`, the chance of a success under the null.
 seed : int
     The seed of the random numbers. The same seed gives the same result.
 ax : matplotlib Axes, or several, optional

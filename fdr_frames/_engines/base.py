@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from fdr_frames._core.checking.columns import ranks_of
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
@@ -182,6 +183,12 @@ class Table(Engine):
         for name in keys[1:]:
             grouping = combine_keys(grouping, self.key(name))
         return grouping
+
+    def ranks(self, name: str) -> Floats:
+        grouping = self.key(name)
+        used, ranks = grouping.in_order, np.full(grouping.count, np.nan)
+        ranks[used] = ranks_of(x for (x,) in self.pick([name], grouping.first_rows[used]).cells())
+        return ranks[grouping.codes]
 
     def notes(self, keys: list[str], grouping: Grouping) -> Notes:
         def describe(row: int) -> str:

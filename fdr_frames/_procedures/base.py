@@ -30,6 +30,9 @@ class Procedure(Value, ABC):
 
     _commands: ClassVar[Presets]  # Each name, with the defaults that it changes.
     _aliases: ClassVar[Presets] = {}  # Further names, which have no command.
+    _example: ClassVar[
+        dict[str, Any]
+    ] = {}  # Columns that it cannot do without, for help and tests.
     _sources: ClassVar[tuple[str, ...]]
 
     @abstractmethod
@@ -56,8 +59,6 @@ class Procedure(Value, ABC):
         dict of numpy.ndarray
             The procedure's outputs, in the order of `p`.
         """
-        if (p is None) == (z is None):
-            raise FDRError("Pass one array: the p-values, or `z=`.")
         given = z if p is None else p
         is_table = hasattr(type(given), "columns") or hasattr(type(given), "over")
         if is_table or getattr(given, "ndim", 1) > 1:
@@ -66,8 +67,12 @@ class Procedure(Value, ABC):
             warn(NOT_ALIGNED.format(self))
         columns = {name: values for name, values in columns.items() if values is not None}
         plan = taking(self, columns)._plan()
-        plan.check_input(is_z=p is None, grouped=False)
-        column, array = ("z", z) if p is None else ("p", p)
-        sample = array_sample(column, array, plan.reads, columns, is_z=p is None)
+        if plan.maker and given is not None:
+            raise FDRError(f"{self!r} takes no p-values. Pass its columns as keywords.")
+        if not plan.maker and (p is None) == (z is None):
+            raise FDRError("Pass one array: the p-values, or `z=`.")
+        plan.check_input(is_z=z is not None, grouped=False)
+        column, array = plan.maker or ("p" if z is None else "z", given)
+        sample = array_sample(column, array, plan.reads, columns, is_z=z is not None)
         with sample.notes:
             return plan.columns(sample)

@@ -13,18 +13,19 @@ from fdr_frames._procedures.plan import Plan
 class Preset(NamedTuple):
     kind: type[Procedure]
     defaults: dict[str, Any]
+    example: dict[str, Any]
 
 
 PROCEDURES: dict[str, type[Procedure]] = {
     name: kind for name, kind in vars(table).items() if isinstance(kind, type)
 }
 COMMANDS = {
-    name: Preset(kind, defaults)
+    name: Preset(kind, defaults, kind._example)
     for kind in PROCEDURES.values()
     for name, defaults in kind._commands.items()
 }
 NAMES = COMMANDS | {
-    name: Preset(kind, defaults)
+    name: Preset(kind, defaults, kind._example)
     for kind in PROCEDURES.values()
     for name, defaults in kind._aliases.items()
 }
@@ -41,6 +42,9 @@ def named(name: str) -> Procedure:
             "If it is a column, give it as `p`, "
             f'or for its adjusted p-values alone write `df["{name}"].fdr.padj()`.'
         )
+    if preset.example:
+        call = ", ".join(f"{key}={value!r}" for key, value in preset.example.items())
+        raise FDRError(f"{name!r} needs columns. Write it as in {preset.kind.__name__}({call}).")
     return preset.kind(**preset.defaults)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Read, reads_of
+from fdr_frames._core.checking.columns import Cells, Read, reads_of
 from fdr_frames._core.checking.parameters import Value
 from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
@@ -54,6 +54,13 @@ class Reach(NamedTuple):
     covers_subsets: bool = True
 
 
+class Maker(NamedTuple):
+    """For a procedure that reads no p-values, and makes its own from its other columns."""
+
+    column: str  # Stands for them in messages.
+    pvalues: Callable[[Cells], Floats]
+
+
 @dataclass(frozen=True)
 class Plan:
     procedure: Value
@@ -67,6 +74,7 @@ class Plan:
     score: str = "padj"
     # The procedure at another level, if its scores hold at one level only.
     at_level: Callable[[float], Value] | None = None
+    maker: Maker | None = None
     takes_z: bool = False
     needs_z: str = ""  # The reason why p-values will not do.
     goes_deep: bool = False  # Its outcomes have a `deep` rule, for p-values that underflow.

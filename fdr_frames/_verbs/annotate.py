@@ -13,7 +13,6 @@ from fdr_frames._verbs.typed import verb
 
 
 def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -> Step[Columns]:
-    plan.check_input(request.is_z, grouped=bool(request.keys))
     names = {column: request.outputs(column, plan, name) for column in request.tested}
     check_outputs(engine, (n for each in names.values() for n in each.values()), request.reads)
 
@@ -53,6 +52,6 @@ def annotate(
     3607
     """
     engine, plan = engine_for(frame), plan_of(procedure)
-    request = Request.of(engine, p, by, plan.reads, z, neglog10)
+    request = Request.for_plan(engine, plan, p, by, z=z, neglog10=neglog10)
     prefix = None if name is None else checked_name(name)
     return engine.extend(annotation(engine, plan, request, prefix))

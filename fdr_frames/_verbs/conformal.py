@@ -9,6 +9,7 @@ from fdr_frames._core.checking.numbers import as_floats
 from fdr_frames._core.conformal import conformal_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import plain_key
 from fdr_frames._core.types import Array, Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -35,21 +36,12 @@ def _from_column(score: str, column: str) -> Split:
     return split
 
 
-def _plain(key: Any) -> Any:
-    """One form for what pandas holds as 1.0 or a Timestamp, and polars as 1 or a datetime."""
-    if isinstance(key, np.generic):
-        key = key.item()
-    if isinstance(key, float) and key.is_integer():
-        return int(key)
-    return key.isoformat() if hasattr(key, "isoformat") else key
-
-
 def _family_keys(table: Table, keys: list[str], grouping: Grouping) -> dict[str, int]:
     """Each family's code, under a spelling of its keys that all engines share."""
     if not keys:
         return {"": 0}
     cells = table.pick(keys, grouping.first_rows[grouping.in_order]).cells()
-    spelled = (repr([_plain(key) for key in row]) for row in cells)
+    spelled = (repr([plain_key(key) for key in row]) for row in cells)
     return dict(zip(spelled, grouping.in_order.tolist(), strict=True))
 
 

@@ -109,7 +109,7 @@ def discoveries(
     """
     engine = engine_for(frame)
     plan = plan_of(procedure, must_reject="discoveries")
-    request = Request.of(engine, p, by, plan.reads, z=z, neglog10=neglog10)
+    request = Request.for_plan(engine, plan, p, by, z=z, neglog10=neglog10)
     step = annotation(engine, plan, request, None)
     if not isinstance(engine, Stream):
         table = engine.load(request.reads)

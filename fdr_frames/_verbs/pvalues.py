@@ -1,24 +1,24 @@
 """P-values from test statistics."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Kind
+from fdr_frames._core.checking.columns import Kind, wald
 from fdr_frames._core.checking.numbers import refuse_rows
-from fdr_frames._core.checking.parameters import choice, number
+from fdr_frames._core.checking.parameters import choice, number, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
+from fdr_frames._procedures.discrete.exact import ALTERNATIVES, ExactTest
 from fdr_frames._verbs.names import check_outputs, checked_name, existing, existing_list
-from fdr_frames._verbs.scales import checked_ln, checked_neglog10, from_neglog10, wald
+from fdr_frames._verbs.scales import checked_ln, checked_neglog10, from_neglog10
+from fdr_frames._verbs.transforms import count_rows, row_noise
 from fdr_frames._verbs.typed import verb
-
-ALTERNATIVES = ("two-sided", "greater", "less")
-
 
 Freedom: TypeAlias = float | str
 FREEDOM = Kind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
@@ -31,6 +31,8 @@ KINDS = {
     "ln": ((0,), False),
     "beta": ((0, 1), True),
     "f": ((2,), False),
+    "fisher": ((0,), True),
+    "binomial": ((0,), True),
 }
 
 
@@ -66,6 +68,18 @@ def _checked_freedom(engine: Engine, kind: str, df: Any) -> list[Any]:
     ]
 
 
+def _exact(engine: Engine, test: ExactTest, kind: str, seed: int | None, name: str) -> Any:
+    reads = existing_list(engine, kind, list(test.columns))
+    check_outputs(engine, [checked_name(name)], reads)
+    seed = None if seed is None else whole("seed", seed, least=0)
+
+    def compute(table: Table) -> Columns:
+        p, smaller = test.bounds(table)
+        return {name: p if seed is None else p - row_noise(table, seed) * (p - smaller)}
+
+    return engine.extend(Step(reads, [], compute, "rows", None if seed is None else count_rows))
+
+
 @verb
 @documented(returns="frame")
 def pvalues(
@@ -79,6 +93,10 @@ def pvalues(
     beta: str | None = None,
     se: str | None = None,
     f: str | None = None,
+    fisher: Sequence[str] | None = None,
+    binomial: Sequence[str] | None = None,
+    prob: float = 0.5,
+    seed: int | None = None,
     df: Freedom | tuple[Freedom, Freedom] | None = None,
     alternative: str = "two-sided",
     name: str = "pvalue",
@@ -103,6 +121,9 @@ def pvalues(
         The column of their standard errors.
     f : str, optional
         A column of F statistics, with `df=(numerator, denominator)`.
+    seed : int, optional
+        Randomises an exact test, so that its null p-values are exactly uniform, as `sl` and `mfdp`
+        need. The noise depends only on this and on the row's position.
     df : float, str or pair of them, optional
         The degrees of freedom, or the column that holds them.
     alternative : str
@@ -116,7 +137,9 @@ def pvalues(
     [0.01, 0.0]
     """
     engine = engine_for(frame)
-    statistics = dict(zip(KINDS, (z, t, chi2, neglog10, ln, beta, f), strict=True))
+    statistics: dict[str, Any] = dict(
+        zip(KINDS, (z, t, chi2, neglog10, ln, beta, f, fisher, binomial), strict=True)
+    )
     given = [kind for kind, column in statistics.items() if column is not None]
     if len(given) != 1:
         raise FDRError(f"Give exactly one of {', '.join(f'`{kind}`' for kind in KINDS)}.")
@@ -124,6 +147,10 @@ def pvalues(
     if (se is None) == (kind == "beta"):
         raise FDRError("`beta` and `se` go together.")
     freedom = _checked_freedom(engine, kind, df)
+    if kind in ("fisher", "binomial"):
+        return _exact(engine, ExactTest.of(fisher, binomial, prob, alternative), kind, seed, name)
+    if seed is not None or prob != 0.5:
+        raise FDRError("`seed` and `prob` are for the exact tests, `fisher` and `binomial`.")
     one_tail = ("two-sided", "greater") if freedom else ("two-sided",)
     if not KINDS[kind][1] and alternative not in one_tail:
         raise FDRError(f"`alternative={alternative!r}` does not apply to `{kind}`.")

@@ -70,6 +70,18 @@ class Request:
         is_p_column = scale.name == "p" and not engine.is_series
         return cls(tested, keys, others, is_list(engine, given), scale, labels, is_p_column)
 
+    @classmethod
+    def for_plan(cls, engine: Engine, plan: Plan, p: Any, by: Keys, **scales: Any) -> "Request":
+        if plan.maker:
+            if any(each is not None for each in (p, *scales.values())):
+                raise FDRError(f"{plan.procedure!r} makes its own p-values, so leave `p` out.")
+            for read in plan.reads:
+                existing(engine, read.parameter, read.column)
+            p = Scaled(plan.maker.column, Scale("own", make=plan.maker.pvalues))
+        request = cls.of(engine, p, by, plan.reads, **scales)
+        plan.check_input(request.is_z, grouped=bool(request.keys))
+        return request
+
     @property
     def is_z(self) -> bool:
         return self.scale.name == "z"
@@ -105,7 +117,7 @@ class Request:
                 sample = make_sample(
                     column, values, grouping, notes, table, self.others, self.is_z, deep
                 )
-                if len(sample.p) and not self.is_z:
+                if len(sample.p) and self.scale.name not in ("z", "own"):
                     check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
                 yield sample
 

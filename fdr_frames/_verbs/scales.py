@@ -1,27 +1,19 @@
 """P-values that come as something else: a logarithm, or a statistic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import STANDARD_ERROR, Cells
+from fdr_frames._core.checking.columns import Cells, wald
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.types import Floats
 
 LN10 = math.log(10)
 ROUNDING = 1e-6
-
-
-def wald(cells: Cells, beta: str, se: str) -> Floats:
-    """The estimate over its standard error."""
-    estimates = cells.numbers(beta)
-    errors = STANDARD_ERROR.checked(se, cells.numbers(se), ~np.isnan(estimates))
-    with np.errstate(over="ignore", invalid="ignore"):
-        return estimates / errors
 
 
 def checked_neglog10(column: str, x: Floats) -> Floats:
@@ -50,14 +42,17 @@ class Scale:
 
     name: str = "p"
     se: str | None = None  # The column that divides a "normal" one.
+    make: Callable[[Cells], Floats] | None = None  # For a procedure's "own" p-values.
 
     @property
     def is_deep(self) -> bool:
         """Whether it can hold a p-value that is too small for a float."""
-        return self.name not in ("p", "z")
+        return self.name not in ("p", "z", "own")
 
     def read(self, cells: Cells, column: str) -> tuple[Floats, Floats | None]:
         """The p-values (or z), and −log10 p if this scale `is_deep`."""
+        if self.make:
+            return self.make(cells), None
         x = cells.numbers(column) if self.se is None else wald(cells, column, self.se)
         if self.name == "neglog10":
             x = checked_neglog10(column, x)

@@ -14,8 +14,9 @@ from fdr_frames._engines.base import Report, Step, Table
 from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import XIANG
+from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.names import Keys, Names
-from fdr_frames._verbs.request import Request, surveys
+from fdr_frames._verbs.request import surveys
 from fdr_frames._verbs.typed import verb
 
 
@@ -58,6 +59,23 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
     }
 
 
+def summary_step(comparison: Comparison) -> Step[Report]:
+    request, plans = comparison.first, comparison.plans
+
+    def compute(table: Table) -> Report:
+        blocks, grouping = [], table.grouping(request.keys)
+        rows = grouping.row_counts()
+        for sample, positions in comparison.samples(table, grouping):
+            for index in positions:
+                outcome = plans[index].outcome(sample, surveys(table, sample.column, index))
+                blocks.append((index, sample.column, _line(plans[index], sample, outcome, rows)))
+        if not request.listed:
+            blocks.sort(key=lambda block: block[0])
+        return request.report(table, grouping, [block[1:] for block in blocks])
+
+    return Step(comparison.reads, request.keys, compute, survey=request.survey(plans))
+
+
 @verb
 @documented(XIANG)
 def summary(
@@ -91,19 +109,4 @@ def summary(
     """
     engine = engine_for(frame)
     plans = [plan_of(procedure, must_reject="summary") for procedure in procedures or COMPARED]
-    request = Request.of(
-        engine, p, by, (read for plan in plans for read in plan.reads), z=z, neglog10=neglog10
-    )
-    for plan in plans:
-        plan.check_input(request.is_z, grouped=bool(request.keys))
-
-    def compute(table: Table) -> Report:
-        blocks, grouping = [], table.grouping(request.keys)
-        rows = grouping.row_counts()
-        for sample in request.samples(table, grouping):
-            for index, plan in enumerate(plans):
-                outcome = plan.outcome(sample, surveys(table, sample.column, index))
-                blocks.append((sample.column, _line(plan, sample, outcome, rows)))
-        return request.report(table, grouping, blocks)
-
-    return engine.tabulate(Step(request.reads, request.keys, compute, survey=request.survey(plans)))
+    return engine.tabulate(summary_step(Comparison(engine, plans, p, by, z=z, neglog10=neglog10)))

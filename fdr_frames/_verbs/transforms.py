@@ -22,6 +22,18 @@ from fdr_frames.pi0._names import NullShare, Pi0
 JITTER_STREAM = 0x6A6974
 
 
+def count_rows(table: Table) -> int:
+    return table.rows
+
+
+def row_noise(table: Table, seed: int) -> Floats:
+    """Uniform noise by the rows' positions, in a step whose survey is `count_rows`."""
+    bits = np.random.PCG64([seed, JITTER_STREAM])
+    if table.parts is not None:
+        bits.advance(sum(table.parts.surveys[: table.parts.number]))
+    return np.random.Generator(bits).random(table.rows)
+
+
 def _output_names(engine: Engine, request: Request, name: str) -> dict[str, str]:
     names = {column: request.output(column, checked_name(name)) for column in request.tested}
     check_outputs(engine, names.values(), request.reads)
@@ -113,12 +125,9 @@ def jitter(
             hint = "If these are b/B from B permutations, first make them (p * B + 1) / (B + 1)."
             hint += " The grid is then B + 1."
         refuse_rows(column, off, values, f"off the grid 1/{cells}, …, {cells}/{cells}", hint)
-        bits = np.random.PCG64([seed, JITTER_STREAM])
-        if table.parts is not None:
-            bits.advance(sum(table.parts.surveys[: table.parts.number]))
-        return np.asarray((steps - np.random.Generator(bits).random(len(values))) / cells)
+        return np.asarray((steps - row_noise(table, seed)) / cells)
 
-    return _row_by_row(engine, Request.of(engine, p, None), name, convert, lambda table: table.rows)
+    return _row_by_row(engine, Request.of(engine, p, None), name, convert, count_rows)
 
 
 def sellke_bound(p: Floats, pi0: PerFamily) -> Floats:

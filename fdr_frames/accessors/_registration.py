@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec
 from typing import Any
 
-from fdr_frames.accessors._methods import Accessor
+from fdr_frames.accessors._procedures import Accessor
 
 
 def _pandas(pd: Any) -> None:

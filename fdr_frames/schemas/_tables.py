@@ -175,8 +175,9 @@ def output(
         names = {o: prefix + plan.column_name(o, name) for o in plan.outputs}
         for kind, column in names.items():
             if not kind.endswith("reject"):
-                high = np.inf if kind in ("pi0", "false_max") else 1
-                columns[column] = _numbers(engine, 0, high, dtype=float)
+                is_chance = kind.endswith(("padj", "lfdr", "lfsr", "pvalue"))
+                low = -np.inf if kind in ("mean", "threshold") else 0
+                columns[column] = _numbers(engine, low, 1 if is_chance else np.inf, dtype=float)
                 continue
             columns[column] = backend.Column(bool)
             padj, level = names[plan.score_of(kind)], plan.level

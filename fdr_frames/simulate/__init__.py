@@ -4,6 +4,7 @@ A scenario is a small frozen value, made by one of the functions here. `run` mea
 and power on it, and `sample` gives its rows.
 """
 
+from fdr_frames.simulate._covariate import covariate
 from fdr_frames.simulate._gaussian import autoregressive, gaussian
 from fdr_frames.simulate._graphical import graphical
 from fdr_frames.simulate._grids import conformal, discrete
@@ -17,6 +18,7 @@ __all__ = [
     "calibration",
     "compound_lfdr",
     "conformal",
+    "covariate",
     "discrete",
     "gaussian",
     "graphical",

@@ -32,8 +32,8 @@ class Discrete(Derived):
         return self.scenario._numbers_per_replicate
 
     def _draw(self, rng: np.random.Generator, replicates: int) -> Draw:
-        p = self.scenario._draw(rng, replicates).p
-        return Draw(np.maximum(1, np.ceil(p * self.grid)) / self.grid)
+        p, _, covariate = self.scenario._draw(rng, replicates)
+        return Draw(np.maximum(1, np.ceil(p * self.grid)) / self.grid, None, covariate)
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,5 +84,5 @@ def conformal(scenario: Scenario, calibration_size: int) -> Scenario:
     >>> scenario = fdr.simulate.conformal(fdr.simulate.gaussian([0, 0, 3]), 1000)
     """
     if isinstance(scenario, Derived):
-        raise FDRError("`conformal` needs a scenario with continuous p-values.")
+        raise FDRError("`conformal` needs a scenario with continuous p-values and no covariate.")
     return Conformal(checked_scenario(scenario), whole("calibration_size", calibration_size))

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from tqdm import tqdm
 
+from fdr_frames._core.checking.columns import Cells, Read
 from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.parameters import number, switch, whole
@@ -16,6 +17,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
+from fdr_frames._engines.polars import PolarsTable
 from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames.simulate._oracles import true_lfdr
@@ -40,7 +42,8 @@ def sample(scenario: Scenario, *, reps: int = 1, seed: int) -> pl.DataFrame:
     Returns
     -------
     polars.DataFrame
-        The columns are `replicate`, `pvalue`, `is_null` and, if the scenario has one, `statistic`.
+        The columns are `replicate`, `pvalue`, `is_null` and, if the scenario has them, `statistic`
+        and `covariate`.
 
     Examples
     --------
@@ -54,8 +57,9 @@ def sample(scenario: Scenario, *, reps: int = 1, seed: int) -> pl.DataFrame:
         "pvalue": np.concatenate([draw.p.ravel() for draw in draws]),
         "is_null": np.tile(nulls, reps),
     }
-    if statistics := [draw.statistic.ravel() for draw in draws if draw.statistic is not None]:
-        columns["statistic"] = np.concatenate(statistics)
+    for name, parts in zip(Draw._fields[1:], list(zip(*draws, strict=True))[1:], strict=True):
+        if parts[0] is not None:
+            columns[name] = np.concatenate(parts).ravel()
     return pl.DataFrame(columns)
 
 
@@ -76,6 +80,16 @@ def _errors(
             tied, tied_nulls = tied + 1, tied_nulls + is_null[i]
     # The share of nulls in the last tie is the mean over all ways to break it.
     return rejected, false, tied_nulls / max(1.0, tied), failed, last
+
+
+def _cells(draw: Draw, reads: list[Read]) -> Cells:
+    columns = {} if draw.covariate is None else {"covariate": draw.covariate.ravel()}
+    if unknown := [read.column for read in reads if read.column not in columns]:
+        raise FDRError(
+            f"A procedure names a column {unknown[0]!r}, which the scenario lacks. Give a number, "
+            "or add the column 'covariate' with `simulate.covariate`."
+        )
+    return PolarsTable(pl.DataFrame(columns))
 
 
 def _last_lfdr(scenario: Scenario, p: Floats) -> Floats:
@@ -185,16 +199,15 @@ def run(
     plans = [plan_of(procedure, must_reject="run") for procedure in procedures]
     for plan in plans:
         plan.check_input(is_z=False, grouped=False)
-        if plan.reads:
-            raise FDRError(
-                f"{plan.procedure!r} names a column, and a scenario has none. Give a number."
-            )
 
+    reads = [read for plan in plans for read in plan.reads]
     totals: list[_Ratios] = []
     for draw in _batches(scenario, reps, seed):
         count = len(draw.p)
         grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), m), count)
-        batch = make_sample("pvalue", draw.p.ravel(), grouping, Notes(grouping))
+        batch = make_sample(
+            "pvalue", draw.p.ravel(), grouping, Notes(grouping), _cells(draw, reads), reads
+        )
         is_null = batch.families.to_sorted(np.tile(nulls.astype(np.float64), count))
         for index, plan in enumerate(plans):
             measures = _measures(plan, batch, is_null, scenario, cost, switch("extra", extra))

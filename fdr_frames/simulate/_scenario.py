@@ -16,6 +16,7 @@ class Draw(NamedTuple):
 
     p: Floats
     statistic: Floats | None = None
+    covariate: Floats | None = None
 
 
 class Group(NamedTuple):

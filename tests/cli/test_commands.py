@@ -173,7 +173,9 @@ def test_plot(kind, folder):
     assert (folder / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_demo_version_and_the_examples_in_help():
+def test_demo_version_and_the_examples_in_help(leukemia):
+    counts = {name: pl.int_range(pl.len()) % (3 + i) for i, name in enumerate("abcd")}
+    leukemia[::5].with_columns(se=0.2, **counts).write_csv("results.tsv", separator="\t")
     assert "2950" in call("demo").stdout
     assert call("--version").stdout == f"fdr-frames {fdr.__version__}\n"
     for command in app.registered_commands:

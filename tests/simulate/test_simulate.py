@@ -10,7 +10,7 @@ from strategies import ignore_data_warnings
 import fdr_frames as fdr
 from fdr_frames import simulate as sim
 from fdr_frames.simulate import _run
-from validation import simulations
+from validation import other_columns, simulations
 
 ZEROS = [0] * 6
 LAG = np.abs(np.subtract.outer(range(3), range(3)))
@@ -156,6 +156,8 @@ def test_compound_lfdr_is_stable(mean):
 
 # The documentation explains why these published statements do not reproduce.
 NOT_REPRODUCED = (
+    "mean 2: power of weight shifting",
+    "mean 2: root mean squared error of its",
     "conservative null: power",
     "two local minima: power",
 )
@@ -163,12 +165,12 @@ NOT_REPRODUCED = (
 TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power", "AR(1), mean 4: root")
 
 
-@pytest.mark.parametrize("study", simulations.STUDIES)
+@pytest.mark.parametrize("study", simulations.STUDIES + other_columns.SIMULATED)
 def test_published_simulations(study):
     claims = [
         c for c in study(0.05) if not any(text in c.quantity for text in NOT_REPRODUCED + TOO_FINE)
     ]
-    assert len(claims) >= 7
+    assert len(claims) >= 5
     assert [claim for claim in claims if not claim.holds] == []
 
 

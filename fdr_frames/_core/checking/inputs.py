@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Cells, Read, read_all
+from fdr_frames._core.checking.columns import Cells, Read, ranks_of, read_all
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
 from fdr_frames._core.errors import FDRError
@@ -38,7 +38,7 @@ def make_sample(
 class _Keywords:
     """The columns of an array call, each under its parameter or under the name that it gives."""
 
-    def __init__(self, reads: Sequence[Read], given: Mapping[str, Any], rows: int) -> None:
+    def __init__(self, reads: Sequence[Read], given: Mapping[str, Any], rows: int | None) -> None:
         known = {name for read in reads for name in (read.parameter, read.column)}
         if unknown := sorted(given.keys() - known):
             raise FDRError(f"This call takes no keyword {unknown[0]!r}.")
@@ -46,16 +46,21 @@ class _Keywords:
         for parameter, column, _ in reads:
             values = given.get(parameter, given.get(column))
             if values is None:
+                is_one_of_several = sum(read.parameter == parameter for read in reads) > 1
                 raise FDRError(
                     f"An array has no column {column!r}: pass its values in the call, as "
-                    f"`{parameter}=`."
+                    f"`{column if is_one_of_several else parameter}=`."
                 )
-            self._values[column] = values = np.full(rows, values) if np.isscalar(values) else values
+            values = np.full(1 if rows is None else rows, values) if np.isscalar(values) else values
+            self._values[column], rows = values, len(values) if rows is None else rows
             if len(values) != rows:
                 raise FDRError(f"`{parameter}` has {len(values)} values, for {rows} tests.")
 
     def numbers(self, name: str) -> Floats:
         return as_floats(name, self._values[name])
+
+    def ranks(self, name: str) -> Floats:
+        return ranks_of(self._values[name])
 
     def flags(self, name: str, missing: bool = False) -> Bools | None:
         values = np.asarray(self._values[name])
@@ -65,7 +70,11 @@ class _Keywords:
 def array_sample(
     column: str, array: Any, reads: Sequence[Read], keywords: Mapping[str, Any], is_z: bool = False
 ) -> Sample:
-    """One family from an array call."""
-    values = as_floats(column, array)
-    grouping, cells = Grouping.single(len(values)), _Keywords(reads, keywords, len(values))
+    """One family from an array call. `array` may be a function that makes it from the others."""
+    if callable(array):
+        values = array(cells := _Keywords(reads, keywords, None))
+    else:
+        values = as_floats(column, array)
+        cells = _Keywords(reads, keywords, len(values))
+    grouping = Grouping.single(len(values))
     return make_sample(column, values, grouping, Notes(grouping), cells, reads, is_z)

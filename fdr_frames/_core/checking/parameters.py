@@ -36,6 +36,16 @@ def count_or_column(name: str, value: Any) -> int | str | None:
     return value if value is None or isinstance(value, str) else whole(name, value)
 
 
+def column_names(name: str, value: Any, count: int = 1) -> Any:
+    """One name, or a tuple of `count` different ones."""
+    names = list(value) if count > 1 and isinstance(value, list | tuple) else [value]
+    if all(isinstance(each, str) for each in names) and len(set(names)) == len(names) == count:
+        return tuple(names) if count > 1 else value
+    wanted = "a column" if count == 1 else f"{count} different columns"
+    given = repr(value) if isinstance(value, str | tuple | None) else f"a {type(value).__name__}"
+    raise FDRError(f"`{name}` must name {wanted}, not {given}.")
+
+
 def switch(name: str, value: Any) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
@@ -73,10 +83,13 @@ class Value:
 
     def __repr__(self) -> str:
         """The call that makes this value, without the options that are unused."""
-        shown = [
-            f"{each.name}={self._show(value)}"
-            for each in fields(self)
-            if (value := getattr(self, each.name)) is not each.default
-            or (value and not each.metadata.get("quiet"))
-        ]
-        return f"{type(self).__name__}({', '.join(shown)})"
+        parts = []
+        for each in fields(self):
+            value = getattr(self, each.name)
+            unused = (
+                value == each.default
+                if each.metadata.get("quiet")
+                else value is each.default and not value
+            )
+            parts += [] if unused else [f"{each.name}={self._show(value)}"]
+        return f"{type(self).__name__}({', '.join(parts)})"

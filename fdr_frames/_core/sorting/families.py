@@ -56,13 +56,13 @@ class Families(ABC):
         """A per-family quantity for each sorted value."""
         return np.repeat(per_family, self.sizes)
 
-    def resort(self, values: Floats) -> "Families":
+    def resort(self, values: Floats, stable: bool = False) -> "Families":
         """The same families, sorted on other values that are given in this order."""
         count = len(self.sizes)
         if count == 1:
-            return sort_families(values, Grouping.single(len(values)))
+            return sort_families(values, Grouping.single(len(values)), stable)
         codes = np.repeat(np.arange(count, dtype=np.uint32), self.sizes)
-        return sort_families(values, Grouping.of(codes, count))
+        return sort_families(values, Grouping.of(codes, count), stable)
 
     @abstractmethod
     def to_rows(self, results: Floats) -> Floats:
@@ -83,8 +83,8 @@ class Families(ABC):
 class _ByArgsort(Families):
     """NumPy's sort, which needs no compiling."""
 
-    def __init__(self, values: Floats, grouping: Grouping) -> None:
-        order = values.argsort()  # NaN sorts last.
+    def __init__(self, values: Floats, grouping: Grouping, stable: bool) -> None:
+        order = values.argsort(stable=stable)  # NaN sorts last.
         order = order[: len(order) - np.count_nonzero(np.isnan(values))]
         offsets = np.zeros(grouping.count + 1, np.int64)
         if grouping.keyed:
@@ -109,7 +109,7 @@ class _ByArgsort(Families):
 
 
 class _ByBuckets(Families):
-    """The compiled sort, in two levels that each stay in the cache."""
+    """The compiled sort, in two levels that each stay in the cache. It is stable."""
 
     def __init__(self, values: Floats, grouping: Grouping) -> None:
         parts = partition(values, grouping)
@@ -180,8 +180,15 @@ class _ByBuckets(Families):
 _sorting = Meter()
 
 
-def sort_families(values: Floats, grouping: Grouping) -> Families:
-    """The values must lie in [0, 1] or be NaN."""
+def sort_families(values: Floats, grouping: Grouping, stable: bool = False) -> Families:
+    """The values must lie in [0, 1] or be NaN. With `stable`, ties keep their order."""
     # NumPy sorts a row in a fifth of a step, and is the quicker one on few rows.
     pays = len(values) >= FEWEST_FOR_BUCKETS and _sorting.compiling_pays(len(values) // 5)
-    return (_ByBuckets if pays else _ByArgsort)(values, grouping)
+    return _ByBuckets(values, grouping) if pays else _ByArgsort(values, grouping, stable)
+
+
+def sorting_key(values: Floats) -> Floats:
+    """Any numbers as ones in [0, 1) of the same order, to 8 units in the last place. NaN stays."""
+    bits = (values + 0.0).view(np.int64)
+    ordered = (bits ^ ((bits >> 63) | np.int64(-(2**63)))).view(np.uint64)
+    return np.where(np.isnan(values), np.nan, (ordered >> np.uint64(3)).view(np.float64))

@@ -98,3 +98,12 @@ def labels_key(values: Any) -> Grouping:
         return integer_key(values)
     cells = values.tolist() if hasattr(values, "tolist") else values
     return object_key("by", (None if isinstance(c, float) and c != c else c for c in cells))
+
+
+def plain_key(key: Any) -> Any:
+    """One form for what pandas holds as 1.0 or a Timestamp, and polars as 1 or a datetime."""
+    if isinstance(key, np.generic):
+        key = key.item()
+    if isinstance(key, float) and key.is_integer():
+        return int(key)
+    return key.isoformat() if hasattr(key, "isoformat") else key

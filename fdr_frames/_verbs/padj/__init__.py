@@ -25,8 +25,7 @@ Labelled = TypeVar("Labelled", bound=Pipes | Series[Any])
 
 def _on_expression(expression: Any, plan: Plan, by: Any) -> Any:
     engine: Any = engine_for(expression)
-    request = Request.of(engine, None, by, plan.reads)
-    plan.check_input(is_z=False, grouped=bool(request.keys))
+    request = Request.for_plan(engine, plan, None, by)
 
     def compute(table: Table) -> Columns:
         (scores,) = map(plan.scores, request.samples(table))

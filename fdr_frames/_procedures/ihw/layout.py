@@ -1,0 +1,85 @@
+"""Each row's bin and fold. The rows come sorted by the covariate, then by p."""
+
+import numpy as np
+
+from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.kernels import count_up_to
+from fdr_frames._core.types import Floats, Ints, Rows
+
+FOLDS = 5
+MISSING = 1.0  # The sorting key of a missing covariate, above all others.
+MOST_BINS, ROWS_PER_BIN = 50, 200
+
+
+@helper
+def _run_end(key: Floats, start: int) -> int:
+    stop = start + 1
+    while stop < len(key) and key[stop] == key[start]:
+        stop += 1
+    return stop
+
+
+@helper
+def choose_bins(key: Floats, categorical: float, bins: Ints) -> tuple[int, int]:
+    """Bins of equal counts by mid-rank. Returns how many are ordered, and how many there are."""
+    wanted, known = min(MOST_BINS, len(key) // ROWS_PER_BIN), count_up_to(key, MISSING / 2)
+    values = 0
+    for i in range(known):
+        values += i == 0 or key[i] > key[i - 1]
+    start = count = ordered = 0
+    before = -1
+    while start < len(key):
+        stop = _run_end(key, start)
+        alone = categorical or start >= known or values <= wanted
+        place = -1 if alone else (start + stop - 1) * wanted // (2 * known)
+        count += place < 0 or place != before
+        ordered = count if start < known and not categorical else ordered
+        for i in range(start, stop):
+            bins[i] = count - 1
+        start, before = stop, place
+    return ordered, count
+
+
+@helper
+def _shuffle(items: Ints, noise: Floats) -> None:
+    for i in range(1, len(items)):
+        other = int(noise[i] * (i + 1))
+        items[i], items[other] = items[other], items[i]
+
+
+@helper
+def deal_rows(key: Floats, noise: Floats, folds: Ints) -> None:
+    """Shuffle tied covariates, then deal each run of five rows to the folds in a random order."""
+    m, start = len(key), 0
+    order, hand = np.arange(m), np.arange(FOLDS)
+    while start < m:
+        stop = _run_end(key, start)
+        if stop > start + 1:
+            _shuffle(order[start:stop], noise[0, start:])
+        start = stop
+    for start in range(0, m, FOLDS):
+        _shuffle(hand, noise[1, start:])
+        for i in range(start, min(m, start + FOLDS)):
+            folds[order[i]] = hand[i - start]
+
+
+@per_family
+def _deal_blocks(sizes: Rows, folds: Rows) -> None:
+    loads = np.zeros(FOLDS)
+    for block in range(len(sizes)):
+        folds[block] = loads.argmin()
+        loads[folds[block]] += sizes[block]
+
+
+def folds_of_blocks(labels: Floats, families: Ints, count: int) -> Ints:
+    """Whole blocks, from the largest down, each to the emptiest fold. Missing is a block too."""
+    codes = np.nan_to_num(labels + 1).astype(np.int64)
+    span = codes.max(initial=0) + 1
+    blocks, rows, sizes = np.unique(
+        families * span + codes, return_inverse=True, return_counts=True
+    )
+    order = np.lexsort((-sizes, blocks // span))
+    dealt, folds = np.empty((2, len(blocks)), np.int64)
+    _deal_blocks(np.searchsorted(blocks // span, np.arange(count + 1)), sizes[order], dealt)
+    folds[order] = dealt
+    return np.asarray(folds[rows])

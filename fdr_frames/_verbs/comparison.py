@@ -1,0 +1,40 @@
+"""Several procedures on one table."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._engines.base import Engine, Table
+from fdr_frames._procedures.plan import Plan
+from fdr_frames._verbs.names import Keys, existing_list
+from fdr_frames._verbs.request import Request
+
+
+class Comparison:
+    """Those procedures that read the p-values share one sort."""
+
+    def __init__(
+        self, engine: Engine, plans: Sequence[Plan], p: Any, by: Keys, **scales: Any
+    ) -> None:
+        self.plans = plans
+        keys = existing_list(engine, "by", by)
+        shared = [index for index, plan in enumerate(plans) if not plan.maker]
+        self._requests: list[tuple[Request, list[int]]] = []
+        if shared or not plans:
+            reads = (read for index in shared for read in plans[index].reads)
+            self._requests.append((Request.of(engine, p, keys, reads, **scales), shared))
+            p, scales = None, {}
+        for index, plan in enumerate(plans):
+            if plan.maker:
+                self._requests.append((Request.for_plan(engine, plan, p, keys, **scales), [index]))
+            else:
+                plan.check_input(self._requests[0][0].is_z, grouped=bool(keys))
+        self.first = self._requests[0][0]
+        self.reads = list(dict.fromkeys(name for each, _ in self._requests for name in each.reads))
+
+    def samples(self, table: Table, grouping: Grouping) -> Iterator[tuple[Sample, list[int]]]:
+        """Each sample, with the positions of the plans that run on it."""
+        for request, positions in self._requests:
+            for sample in request.samples(table, grouping):
+                yield sample, positions

@@ -1,0 +1,251 @@
+"""`.fdr` itself: the verbs, and a signature for each procedure."""
+
+from typing import Any
+
+from fdr_frames._docstrings import documented
+from fdr_frames._procedures.adjust import Adjust
+from fdr_frames._procedures.ash import Ash
+from fdr_frames._procedures.bh import BH
+from fdr_frames._procedures.discrete import DiscreteBH
+from fdr_frames._procedures.hierarchical import Hierarchical
+from fdr_frames._procedures.ihw import IHW
+from fdr_frames._procedures.independent_filter import IndependentFilter
+from fdr_frames._procedures.local_fdr import LocalFDR
+from fdr_frames._procedures.mfdp import MFDP
+from fdr_frames._procedures.own_envelope import Family
+from fdr_frames._procedures.sl import SL
+from fdr_frames._sources import STOREY_TIBSHIRANI
+from fdr_frames._verbs.names import Keys, Names
+from fdr_frames.accessors._verbs import Verbs
+from fdr_frames.pi0._names import Pi0
+
+
+class Accessor(Verbs):
+    """Multiple testing on this frame, Series or expression."""
+
+    @documented(like=SL, prefix="sl")
+    def sl(
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.2,
+        pi0: Pi0 = 1.0,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """The support line: bound the chance that the last discovery is false.
+
+        Examples
+        --------
+        >>> de.fdr.sl(alpha=0.2, by="contrast")["sl_reject"].sum()
+        3684
+        """
+        return self.annotate(SL(alpha, pi0), p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=BH, prefix="bh")
+    def bh(
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.05,
+        pi0: Pi0 = 1.0,
+        n_tests: int | str | None = None,
+        weights: str | None = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Benjamini–Hochberg: bound the mean share of false discoveries (the FDR).
+
+        Examples
+        --------
+        >>> de.fdr.bh(alpha=0.05, by="contrast")["bh_reject"].sum()
+        3607
+        """
+        return self.annotate(
+            BH(alpha, pi0, n_tests, weights), p, neglog10=neglog10, by=by, name=name
+        )
+
+    @documented(STOREY_TIBSHIRANI, like=BH, prefix="qvalue")
+    def qvalue(
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.05,
+        pi0: Pi0 = "smoother",
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Q-values, as R's `qvalue` gives them: BH with an estimated share of true nulls.
+
+        Notes
+        -----
+        Guarantee: none with the default estimator. It aims at a mean share `alpha` of false
+        discoveries, and needs some hundred tests. With `pi0="storey"` that is proven for
+        independent tests.
+
+        Examples
+        --------
+        >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.qvalue()["qvalue_reject"].sum()
+        192
+        """
+        return self.annotate(
+            BH(alpha, pi0), p, neglog10=neglog10, by=by, name="qvalue" if name is None else name
+        )
+
+    @documented(like=MFDP, prefix="mfdp")
+    def mfdp(
+        self,
+        p: Names = None,
+        *,
+        gamma: float = 0.05,
+        thresholds: tuple[float, float] = (0, 0.1),
+        c: float | None = None,
+        improve: bool = False,
+        envelope: Family | None = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Bound the median share of false discoveries, at a level chosen even after looking.
+
+        Examples
+        --------
+        >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.mfdp(gamma=0.05)["mfdp_reject"].sum()
+        113
+        """
+        return self.annotate(
+            MFDP(gamma, thresholds, c, improve, envelope), p, neglog10=neglog10, by=by, name=name
+        )
+
+    @documented(like=Adjust, prefix="holm")
+    def adjust(
+        self,
+        p: Names = None,
+        *,
+        method: str = "holm",
+        alpha: float = 0.05,
+        n_tests: int | str | None = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """A classical correction, as in R's `p.adjust` and statsmodels' `multipletests`.
+
+        Examples
+        --------
+        >>> de.fdr.adjust(method="hommel", by="contrast").columns[-2:]
+        ['hommel_reject', 'hommel_padj']
+        """
+        return self.annotate(Adjust(method, alpha, n_tests), p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=LocalFDR, prefix="lfdr")
+    def lfdr(
+        self,
+        p: Names = None,
+        *,
+        z: Names | bool = None,
+        density: str | None = None,
+        pi0: Pi0 | None = None,
+        null: Any = "theoretical",
+        basis: str = "polynomial",
+        df: int = 7,
+        guard: bool = True,
+        alpha: float | None = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """The local fdr: the estimated chance that each hypothesis is null.
+
+        Examples
+        --------
+        >>> de.fdr.lfdr(z="t", by="contrast").columns[-2:]
+        ['lfdr', 'lfdr_pi0']
+        """
+        return self.annotate(
+            LocalFDR(density, pi0, null, basis, df, guard, alpha),
+            p,
+            z=z,
+            neglog10=neglog10,
+            by=by,
+            name=name,
+        )
+
+    @documented(like=Hierarchical, prefix="hierarchical")
+    def hierarchical(
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.05,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Find the families that have any signal, then the tests within them.
+
+        Examples
+        --------
+        >>> probes = de.fdr.hierarchical(by="probe").filter("hierarchical_family_reject")
+        """
+        return self.annotate(Hierarchical(alpha), p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=IHW, prefix="ihw")
+    def ihw(
+        self,
+        p: Names = None,
+        *,
+        covariate: str,
+        alpha: float = 0.05,
+        pi0: float | str = 1.0,
+        folds: str | None = None,
+        seed: int = 0,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Independent hypothesis weighting: BH that learns from a covariate where to look."""
+        procedure = IHW(alpha, covariate=covariate, pi0=pi0, folds=folds, seed=seed)
+        return self.annotate(procedure, p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=IndependentFilter, prefix="filter")
+    def independent_filter(
+        self,
+        p: Names = None,
+        *,
+        covariate: str,
+        alpha: float = 0.1,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """BH after dropping the rows with a low covariate, as DESeq2 makes its `padj`."""
+        procedure = IndependentFilter(alpha, covariate=covariate)
+        return self.annotate(procedure, p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=DiscreteBH, prefix="discrete")
+    def discrete(
+        self,
+        *,
+        fisher: tuple[str, str, str, str] | None = None,
+        binomial: tuple[str, str] | None = None,
+        prob: float = 0.5,
+        alternative: str = "two-sided",
+        dependent: bool = False,
+        alpha: float = 0.05,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """BH for exact tests on counts, which allows for the p-values that each can attain."""
+        test: dict[str, Any] = {"fisher": fisher, "binomial": binomial, "prob": prob}
+        procedure = DiscreteBH(alpha, **test, alternative=alternative, dependent=dependent)
+        return self.annotate(procedure, by=by, name=name)
+
+    @documented(like=Ash, prefix="ash")
+    def ash(
+        self, *, beta: str, se: str, alpha: float = 0.05, by: Keys = None, name: str | None = None
+    ) -> Any:
+        """Adaptive shrinkage: learn how large effects are from all rows, and judge each by that."""
+        return self.annotate(Ash(alpha, beta=beta, se=se), by=by, name=name)
