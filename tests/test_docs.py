@@ -8,8 +8,8 @@ from pathlib import Path
 import nbclient
 import nbformat
 import pytest
+from click.testing import CliRunner
 from matplotlib import pyplot
-from typer.testing import CliRunner
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app

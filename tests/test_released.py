@@ -9,7 +9,6 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-import typer
 from scipy import stats
 from strategies import ignore_data_warnings
 
@@ -40,9 +39,12 @@ def test_signatures_only_gain_optional_parameters(name):
 
 @pytest.mark.parametrize("command", SURFACE["flags"])
 def test_flags_and_their_defaults(command):
-    options = typer.main.get_command(app).commands[command].params
+    options = app.commands[command].params
     now = {" ".join(option.opts): repr(option.default) for option in options}
-    assert SURFACE["flags"][command].items() <= now.items()
+    required = {" ".join(option.opts) for option in options if option.required} - {"paths"}
+    released = SURFACE["flags"][command]
+    assert required <= {name for name, default in released.items() if default == "None"}
+    assert released.items() <= (now | dict.fromkeys(required, "None")).items()
 
 
 @ignore_data_warnings

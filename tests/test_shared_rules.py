@@ -5,12 +5,12 @@ import pickle
 import numpy as np
 import polars as pl
 import pytest
+from click.testing import CliRunner
 from frames import run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 from strategies import PVALUE, ignore_data_warnings, mixture
-from typer.testing import CliRunner
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app

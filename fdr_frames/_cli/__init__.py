@@ -1,11 +1,11 @@
 """The `fdr-frames` command. Private as Python; its commands and options are the interface."""
 
-import atexit
 import gc
 import logging
 import os
 import signal
 import sys
+from contextlib import suppress
 
 from fdr_frames._cli.commands import app
 from fdr_frames._core.errors import FDRError
@@ -16,7 +16,7 @@ def _drop_standard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def main() -> None:
+def _run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -28,9 +28,7 @@ def main() -> None:
         stop = getattr(signal, name, None)
         if stop and signal.getsignal(stop) == signal.SIG_DFL:  # Under nohup, one is ignored.
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
-    # What the imports made lives to the end; collecting it costs half a second over a run.
-    gc.freeze()
-    atexit.register(gc.freeze)
+    gc.freeze()  # What the imports made lives to the end, so it need not be searched.
     try:
         app(prog_name="fdr-frames")
     except FDRError as error:
@@ -40,3 +38,16 @@ def main() -> None:
     except OSError as error:
         _drop_standard_output()
         sys.exit(f"Error: {error.strerror or error}.")
+
+
+def main() -> None:
+    try:
+        _run()
+    except SystemExit as ending:
+        if ending.code:
+            raise
+    # Taking the interpreter apart takes longer than a small table does.
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(0)

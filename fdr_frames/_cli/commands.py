@@ -1,12 +1,10 @@
-"""The commands: signatures and help."""
+"""The commands. Those of the procedures are made from their table."""
 
 import os
 from collections.abc import Callable, Sequence
-from inspect import Parameter, Signature, signature
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-from typer import Option
+import click
 
 import fdr_frames as fdr
 from fdr_frames._cli import options as o
@@ -16,7 +14,6 @@ from fdr_frames._cli.report import aligned
 from fdr_frames._cli.values import PARSERS, parse_pi0, parse_procedure
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
-from fdr_frames._docstrings import sections
 from fdr_frames._files.writing import check_writable, replacing
 from fdr_frames._procedures.lookup import COMMANDS, Preset, named, plan_of
 from fdr_frames.accessors._procedures import Accessor
@@ -24,95 +21,79 @@ from fdr_frames.accessors._procedures import Accessor
 PLOTS = ("histogram", "support-line", "lfdr", "envelope", "pi0", "rejections")
 PICTURES = ("png", "svg", "pdf")
 
-app = typer.Typer(
-    help="Multiple testing on result files. The table goes to -o or to standard output, and the "
-    "summary and warnings to standard error.",
+
+@click.group(
     epilog="Example: fdr-frames sl results.tsv --by contrast --alpha 0.2 -o out.parquet",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+@click.version_option(fdr.__version__, message="fdr-frames %(version)s", help="Show the version.")
+def app() -> None:
+    """Multiple testing on result files.
+
+    The table goes to -o or to standard output, and the summary and warnings to standard error.
+    PATHS are files or globs, which are stacked, or - for standard input.
+    """
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"fdr-frames {fdr.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _global_options(
-    version: Annotated[
-        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
-
-
-def command(name: str, example: str, own: Sequence[Parameter] = ()) -> Callable[[Any], None]:
-    """Register a function that takes a `Job`, whose fields become options beside its own."""
+def command(name: str, example: str, *own: click.Option) -> Callable[[Any], None]:
+    """Register a function that takes a `Job`, and its own options by keyword."""
+    shared = [each for each in o.SHARED if all(each.name != other.name for other in own)]
 
     def register(function: Any) -> None:
-        listed = [*own, *signature(function).parameters.values()]
-        taken = [p for p in listed if p.name != "job" and p.kind is not p.VAR_KEYWORD]
-        shared = [
-            p for p in signature(Job).parameters.values() if p.name not in {t.name for t in taken}
-        ]
-
-        def run(**values: Any) -> None:
+        def run(paths: Sequence[str], **values: Any) -> None:
             with speaking_flags({*values}):
-                function(Job(**{p.name: values.pop(p.name) for p in shared}), **values)
+                given = {str(each.name): values.pop(str(each.name)) for each in shared}
+                function(Job(paths, **given), **values)
 
-        options = [p.replace(kind=Parameter.KEYWORD_ONLY) for p in (shared[0], *taken, *shared[1:])]
-        vars(run)["__signature__"] = Signature(options)
-        run.__annotations__ = {p.name: p.annotation for p in options}
-        app.command(name, help=function.__doc__, epilog=f"Example: fdr-frames {name} {example}")(
-            run
+        parameters = [click.Argument(["paths"], nargs=-1, required=True), *own, *shared]
+        epilog = f"Example: fdr-frames {name} results.tsv --by contrast {example}"
+        app.add_command(
+            click.Command(
+                name, callback=run, params=parameters, help=function.__doc__, epilog=epilog
+            )
         )
 
     return register
 
 
 def _add_procedure(command_name: str, preset: Preset) -> None:
-    def run(
-        job: Job,
-        name: o.Name = command_name if preset.defaults else None,
-        discoveries: o.Discoveries = False,
-        **own: Any,
-    ) -> None:
+    def run(job: Job, name: str | None, discoveries: bool, **own: Any) -> None:
         parsed = {key: PARSERS[key](text) for key, text in own.items() if key in PARSERS}
         job.annotate(preset.kind(**own | parsed), name, discoveries)
 
     described = getattr(Accessor, command_name.replace("-", "_"), preset.kind)
-    run.__doc__ = sections(described)[""].partition("\n")[0].replace("`", "")
-    options = o.own_options(preset)
+    run.__doc__ = (described.__doc__ or "").partition("\n")[0].replace("`", "")
     needed = "".join(
-        f" {o.flag(key)} {names if isinstance(names, str) else ' '.join(names)}"
+        f"{o.flag(key)} {names if isinstance(names, str) else ' '.join(names)} "
         for key, names in preset.example.items()
     )
-    command(command_name, f"results.tsv --by contrast{needed} -o out.tsv", options)(run)
+    name = o.option(
+        "--name", "The prefix of the new columns.", command_name if preset.defaults else None
+    )
+    command(command_name, f"{needed}-o out.tsv", *o.own_options(preset), name, o.DISCOVERIES)(run)
 
 
 for _name, _preset in COMMANDS.items():
     _add_procedure(_name, _preset)
 
 
-@command("summary", "results.tsv --by contrast --procedure 'SL(0.1)'")
-def summary(job: Job, procedure: o.Procedures = None) -> None:
+@command("summary", "--procedure 'SL(0.1)'", o.PROCEDURES)
+def summary(job: Job, procedure: Sequence[str]) -> None:
     """A row for each family and procedure; by default sl, bh and mfdp."""
     job.summary([parse_procedure(text) for text in procedure or ["sl", "bh", "mfdp"]])
 
 
-@command("plot", "results.tsv --kind lfdr --by contrast -o lfdr.png")
+@command(
+    "plot",
+    "--kind lfdr -o lfdr.png",
+    click.Option(["--output", "-o"], required=True, help="A .png, .svg or .pdf file."),
+    o.option("--kind", f"{', '.join(PLOTS)}.", "histogram"),
+    o.option("--alpha", "For support-line and pi0.", type=float),
+    o.option("--pi0", "For histogram, support-line and lfdr."),
+    o.PROCEDURES,
+)
 def plot(
-    job: Job,
-    output: Annotated[str, Option("--output", "-o", help="A .png, .svg or .pdf file.")],
-    kind: Annotated[str, Option(help=f"{', '.join(PLOTS)}.")] = "histogram",
-    alpha: Annotated[float | None, Option(help="For support-line and pi0.")] = None,
-    pi0: Annotated[str | None, Option(help="For histogram, support-line and lfdr.")] = None,
-    procedure: o.Procedures = None,
+    job: Job, output: str, kind: str, alpha: float | None, pi0: str | None, procedure: Sequence[str]
 ) -> None:
     """Draw a diagnostic plot. --procedure is for envelope and rejections."""
     from fdr_frames._plots import Plots

@@ -11,7 +11,6 @@ from typing import IO, Any
 
 import polars as pl
 
-from fdr_frames._cli import options as o
 from fdr_frames._cli.report import show_families, working
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.compiling.compiler import load_numba
@@ -45,18 +44,18 @@ VCF = (
 class Job:
     """The fields are the options that every command has."""
 
-    paths: o.Files
-    p: o.P = None
-    neglog10: o.Neglog10 = None
-    ln: o.Ln = None
-    z: o.Z = None
-    beta: o.Beta = None
-    se: o.Se = None
-    by: o.By = None
-    header: o.Header = None
-    sheet: o.Sheet = None
-    output: o.Output = None
-    format: o.Format = None
+    paths: Sequence[str]
+    p: Sequence[str] = ()
+    neglog10: Sequence[str] = ()
+    ln: Sequence[str] = ()
+    z: Sequence[str] = ()
+    beta: str | None = None
+    se: str | None = None
+    by: Sequence[str] = ()
+    header: bool | None = None
+    sheet: str | None = None
+    output: str | None = None
+    format: str | None = None
 
     def _tested(self) -> tuple[str, list[str]]:
         """The flag that names the tested columns, and those."""
@@ -72,7 +71,7 @@ class Job:
     def open(self, streamed: bool = False) -> ManyFiles:
         paths, wanted = expand(self.paths), [name.removeprefix("#") for name in self._tested()[1]]
         wishes = Wishes(wanted, self.sheet, self.header)
-        by_file = "file" in ",".join(self.by or []).split(",")
+        by_file = "file" in ",".join(self.by).split(",")
         return ManyFiles(paths, wishes, stacked=len(paths) > 1 and not streamed, by_file=by_file)
 
     def request(self, files: ManyFiles, plans: Iterable[Plan] = ()) -> Request:
@@ -94,8 +93,8 @@ class Job:
         """`p` and `by` for a verb. A name may be a list with commas, or keep its header's #."""
         present = files.columns
 
-        def resolved(names: Sequence[str] | None) -> list[str]:
-            lists = ([name] if name in present else name.split(",") for name in names or [])
+        def resolved(names: Sequence[str]) -> list[str]:
+            lists = ([name] if name in present else name.split(",") for name in names)
             return [n if n in present else n.removeprefix("#") for each in lists for n in each]
 
         flag, names = self._tested()

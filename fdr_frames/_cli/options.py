@@ -1,89 +1,92 @@
 """The options that commands share, and those that a procedure's own parameters become."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import MISSING, fields
-from inspect import Parameter
-from typing import Annotated, Any
+from types import NoneType
+from typing import Any, get_args, get_origin
 
-from typer import Argument, Option
+from click import Option
 
 from fdr_frames._cli.values import PARSERS
 from fdr_frames._docstrings import entries, sections
 from fdr_frames._procedures.lookup import NAMES, Preset
 from fdr_frames.pi0._names import SHORT_NAMES
 
-Files = Annotated[
-    list[str],
-    Argument(help="Results files or globs, or - for standard input. Several are stacked."),
-]
-P = Annotated[
-    list[str] | None,
-    Option("--p", "-p", help="The p-value column; may be repeated. Found by name if left out."),
-]
-Neglog10 = Annotated[list[str] | None, Option(help="A column of -log10 p, in place of --p.")]
-Ln = Annotated[list[str] | None, Option("--ln", help="A column of ln p, in place of --p.")]
-Z = Annotated[list[str] | None, Option("--z", help="A column of z-values, in place of --p.")]
-Beta = Annotated[str | None, Option(help="A column of estimates, for a Wald test with --se.")]
-Se = Annotated[str | None, Option("--se", help="The column of their standard errors.")]
-Header = Annotated[
-    bool | None,
-    Option(
-        "--header/--no-header",
-        help="Whether the first line is the header. Without one, the columns are 1, 2, ...",
-    ),
-]
-By = Annotated[list[str] | None, Option(help="A column that sets families apart; may be repeated.")]
-Name = Annotated[str | None, Option(help="The prefix of the new columns.")]
 PI0_HELP = f"The null share: a number, a call such as 'Storey(0.2)', or {', '.join(SHORT_NAMES)}."
-Output = Annotated[
-    str | None,
-    Option(
-        "--output", "-o", help="A .csv, .tsv (either with .gz), .parquet, .arrow or .xlsx file."
-    ),
-]
-Format = Annotated[
-    str | None,
-    Option("--format", help="csv, tsv, csv.gz, tsv.gz, parquet, arrow or xlsx, whatever the name."),
-]
-Sheet = Annotated[str | None, Option(help="The worksheet of an Excel file.")]
-Discoveries = Annotated[
-    bool, Option("--discoveries", help="Write the rejected rows alone, never holding the table.")
-]
-Procedures = Annotated[
-    list[str] | None,
-    Option(
-        "--procedure",
-        help=f"One of {', '.join(NAMES)}; or a call such as 'BH(0.1, pi0=\"storey\")'. May be "
-        "repeated.",
-    ),
-]
 
 
 def flag(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
 
-def own_options(preset: Preset) -> list[Parameter]:
+def option(spellings: str, text: str, default: Any = None, **more: Any) -> Option:
+    return Option(spellings.split(), default=default, help=text, show_default=bool(default), **more)
+
+
+def column(spellings: str, text: str, **more: Any) -> Option:
+    return option(spellings, text, metavar="COLUMN", **more)
+
+
+def switch(spellings: str, text: str, default: bool | None = False) -> Option:
+    return option(spellings, text, default, is_flag=True)
+
+
+# One for each field of `Job` but the paths.
+SHARED = [
+    column(
+        "--p -p", "The p-value column; may be repeated. Found by name if left out.", multiple=True
+    ),
+    column("--neglog10", "A column of -log10 p, in place of --p.", multiple=True),
+    column("--ln", "A column of the natural logarithm of p, in place of --p.", multiple=True),
+    column("--z", "A column of z-values, in place of --p.", multiple=True),
+    column("--beta", "A column of estimates, for a Wald test with --se."),
+    column("--se", "The column of their standard errors."),
+    column(
+        "--by",
+        "A column that sets families apart; may be repeated. With several files, 'file' is one.",
+        multiple=True,
+    ),
+    switch(
+        "--header/--no-header",
+        "Whether the first line is the header. Without one, the columns are 1, 2, ...",
+        None,
+    ),
+    option("--sheet", "The worksheet of an Excel file."),
+    option(
+        "--output -o",
+        "A .csv, .tsv (either with .gz), .parquet, .arrow or .xlsx file.",
+        metavar="FILE",
+    ),
+    option("--format", "csv, tsv, csv.gz, tsv.gz, parquet, arrow or xlsx, whatever the name."),
+]
+DISCOVERIES = switch("--discoveries", "Write the rejected rows alone, never holding the table.")
+PROCEDURES = option(
+    "--procedure",
+    f"One of {', '.join(n for n in NAMES if not NAMES[n].example)}; or a call such as "
+    "'IHW(covariate=\"baseMean\")'. May be repeated.",
+    multiple=True,
+)
+
+
+def own_options(preset: Preset) -> Iterator[Option]:
     """An option for each of a procedure's fields, with the first sentence of its docstring."""
-    described, options = entries(sections(preset.kind).get("Parameters", "")), []
+    described = entries(sections(preset.kind).get("Parameters", ""))
     for each in (each for each in fields(preset.kind) if not each.metadata.get("python_only")):
         default: Any = preset.defaults.get(each.name, each.default)
-        kind: Any = each.type
-        if each.name in PARSERS:
-            kind, default = str | None, f"{default:g}" if isinstance(default, float) else default
         words = " ".join(described.get(each.name, "").partition("\n")[2].split())
-        text = (
-            PI0_HELP
-            if each.name == "pi0" and "estimator" in words
-            else re.split(r"(?<=\.) ", words)[0].replace("`", "")
-        )
-        spelled = flag(each.name) + (f"/{flag(f'no_{each.name}')}" if default is True else "")
-        options.append(
-            Parameter(
-                each.name,
-                Parameter.KEYWORD_ONLY,
-                default=Parameter.empty if default is MISSING else default,
-                annotation=Annotated[kind, Option(spelled, help=text)],
+        text = re.split(r"(?<=\.) ", words)[0].replace("`", "")
+        kind = get_args(each.type)[0] if NoneType in get_args(each.type) else each.type
+        if each.name in PARSERS:
+            text = PI0_HELP if "estimator" in words else text
+            yield option(
+                flag(each.name), text, f"{default:g}" if isinstance(default, float) else default
             )
-        )
-    return options
+        elif kind is bool:
+            yield switch(flag(each.name) + f"/{flag(f'no_{each.name}')}" * default, text, default)
+        elif default is MISSING:
+            yield Option([flag(each.name)], help=text, required=True, metavar="COLUMN")
+        else:
+            yield option(
+                flag(each.name), text, default, type=get_args(kind) if get_origin(kind) else kind
+            )

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pytest
 import xlsxwriter
 import xlwt
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app

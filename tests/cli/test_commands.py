@@ -7,8 +7,8 @@ import sys
 
 import polars as pl
 import pytest
+from click.testing import CliRunner
 from file_forms import CLEAN, FORMS
-from typer.testing import CliRunner
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app
@@ -178,7 +178,7 @@ def test_demo_version_and_the_examples_in_help(leukemia):
     leukemia[::5].with_columns(se=0.2, **counts).write_csv("results.tsv", separator="\t")
     assert "2950" in call("demo").stdout
     assert call("--version").stdout == f"fdr-frames {fdr.__version__}\n"
-    for command in app.registered_commands:
+    for command in app.commands.values():
         assert "Example: fdr-frames" in call(command.name, "--help").stdout
         if command.name != "demo":
             call(command.epilog.removeprefix("Example: fdr-frames ").replace("'", ""))
