@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import helper, per_family, plain
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 
@@ -43,11 +43,12 @@ def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, 
 
     `before` counts smaller p-values that are not listed.
     """
-    smallest = most
-    for rank in range(len(p), 0, -1):
-        if p[rank - 1] <= cap:
-            smallest = min(smallest, null_count * p[rank - 1] / (before + rank))
-        padj[rank - 1] = smallest
+    values, out, smallest = plain(p), plain(padj), float(most)
+    nulls, skipped, capped = float(null_count), float(before), count_up_to(p, cap)
+    padj[capped:] = most
+    for rank in range(capped, 0, -1):
+        estimate = nulls * values[rank - 1] / (skipped + rank)
+        out[rank - 1] = smallest = estimate if estimate < smallest else smallest
 
 
 @per_family
@@ -113,7 +114,7 @@ def height(p: Floats, rank: int) -> float:
 @helper
 def _lower_hull(p: Floats, ranks: Ints, count: int) -> int:
     """Thin the first `count` ranks to their lower hull, and return how many stay."""
-    size = 1
+    p, ranks, size = plain(p), plain(ranks), 1
     for i in range(1, count):
         rank = ranks[i]
         while size > 1:
@@ -131,6 +132,7 @@ def _lower_hull(p: Floats, ranks: Ints, count: int) -> int:
 def _under_hull(p: Floats, rough: Ints, count: int, ranks: Ints) -> int:
     """List the ranks on or below the polygon through `rough`, and return how many they are."""
     ranks[0], kept = 0, 1
+    p, rough, ranks = plain(p), plain(rough), plain(ranks)
     for i in range(1, count):
         left, right = rough[i - 1], rough[i]
         base, run = height(p, left), right - left
@@ -167,10 +169,8 @@ def minorant_slopes(p: Rows, null_count: float, cap: float, out: Rows) -> None:
     for i in range(1, len(bends)):
         left, right = bends[i - 1], bends[i]
         slope = min(1.0, null_count * (p[right - 1] - height(p, left)) / (right - left))
-        for rank in range(left, right):
-            out[np.uint64(rank)] = slope
-    for rank in range(capped, len(p)):
-        out[rank] = 1.0
+        out[left:right] = slope
+    out[capped:] = 1.0
 
 
 def decide(padj: Floats, level: float) -> Bools:

@@ -52,6 +52,23 @@ class _Adjusted(pl.Expr):
             return self._regrouped(keys)
         return super().over(*partition_by, **options)
 
+    def _then(self, method: str, other: Any) -> pl.Expr:
+        """A step that treats each row alone, and so may come before or after `over`."""
+        step, regrouped = getattr(pl.Expr, method), self._regrouped
+        result: pl.Expr = step(self, other)
+        if regrouped is None or not isinstance(other, str if method == "alias" else float):
+            return result
+        return _like(result, type(self), lambda keys: step(regrouped(keys), other))
+
+    def alias(self, name: str) -> pl.Expr:
+        return self._then("alias", name)
+
+    def __lt__(self, other: Any) -> pl.Expr:
+        return self._then("__lt__", other)
+
+    def __le__(self, other: Any) -> pl.Expr:
+        return self._then("__le__", other)
+
     def __reduce__(self) -> Any:
         return pl.Expr, (), self.__getstate__()
 
@@ -61,6 +78,12 @@ class _Struct(_Adjusted):
         raise FDRError(IS_A_STRUCT)
 
     __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+
+def _like(expression: pl.Expr, kind: type[_Adjusted], regrouped: Any) -> pl.Expr:
+    result = kind()
+    vars(result).update(vars(expression), _regrouped=regrouped)
+    return result
 
 
 class PolarsExpr(Engine):
@@ -118,12 +141,10 @@ class PolarsExpr(Engine):
 
     def extend(self, step: Step[Columns], single: bool = False) -> Any:
         """A struct of the new columns; with `single`, the first alone."""
-        result = (_Adjusted if single else _Struct)()
-        vars(result).update(vars(self._build(step, single, [])))
         separable = step.scope == "families" and step.survey is None
-        if separable and not self.frame.meta.has_multiple_outputs():
-            result._regrouped = partial(self._build, step, single)
-        return result
+        separable = separable and not self.frame.meta.has_multiple_outputs()
+        regrouped = partial(self._build, step, single) if separable else None
+        return _like(self._build(step, single, []), _Adjusted if single else _Struct, regrouped)
 
     def tabulate(self, step: Step[Report]) -> Any:
         raise FDRError(NEEDS_FRAME)

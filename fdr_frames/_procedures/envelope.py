@@ -62,8 +62,7 @@ def _under_envelope(
         start = rejected
     for i in range(inside - 2, -1, -1):
         padj[i] = min(padj[i], padj[i + 1])
-    for i in range(inside, len(p)):
-        padj[i], false_max[i] = 1.0, np.nan
+    padj[inside:], false_max[inside:] = 1.0, np.nan
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,7 @@ class Plan:
     run_into: Callable[[Sample, Floats], Outcome] | None = None
     envelope: Reach | None = None  # For a bound that holds at all thresholds at once.
 
-    @property
+    @cached_property
     def reads(self) -> tuple[Read, ...]:
         return reads_of(self.procedure)
 

@@ -6,6 +6,7 @@ each window is scaled up into the floats, and the correction's own kernel runs o
 windows, half a window apart, put every row in the middle of one.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -40,7 +41,8 @@ def neglog10_padj(padj: Floats, x: Floats, grouping: Grouping, rule: DeepRule) -
 
     def logarithm(span: slice) -> None:
         with np.errstate(divide="ignore"):
-            np.abs(np.log10(padj[span], out=out[span]), out=out[span])
+            np.log(padj[span], out=out[span])
+        np.abs(np.multiply(out[span], 1 / math.log(10), out=out[span]), out=out[span])
 
     over_rows(logarithm, len(out))
     if rule.weights is not None:

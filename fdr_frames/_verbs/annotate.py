@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
@@ -17,11 +18,11 @@ def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -
     check_outputs(engine, (n for each in names.values() for n in each.values()), request.reads)
 
     def compute(table: Table) -> Columns:
-        columns = {}
-        for sample in request.samples(table):
-            for output, values in plan.columns(sample, surveys(table, sample.column)).items():
-                columns[names[sample.column][output]] = values
-        return columns
+        def work(sample: Sample) -> Columns:
+            outputs = plan.columns(sample, surveys(table, sample.column))
+            return {names[sample.column][output]: values for output, values in outputs.items()}
+
+        return {k: v for columns in request.each_sample(table, work) for k, v in columns.items()}
 
     return Step(request.reads, request.keys, compute, survey=request.survey([plan]))
 

@@ -16,7 +16,7 @@ from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._procedures.discrete.exact import ALTERNATIVES, ExactTest
 from fdr_frames._verbs.names import check_outputs, checked_name, existing, existing_list
-from fdr_frames._verbs.scales import checked_ln, checked_neglog10, from_neglog10
+from fdr_frames._verbs.scales import checked_ln, checked_neglog10
 from fdr_frames._verbs.transforms import count_rows, row_noise
 from fdr_frames._verbs.typed import verb
 
@@ -38,7 +38,7 @@ KINDS = {
 
 def _convert(kind: str, column: str, x: Floats, df: list[Any], alternative: str) -> Floats:
     if kind == "neglog10":
-        return from_neglog10(checked_neglog10(column, x))
+        return np.asarray(10.0 ** -checked_neglog10(column, x))
     if kind == "ln":
         return np.exp(checked_ln(column, x))
     from scipy import special

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from fdr_frames._core.checking.columns import Read
 from fdr_frames._core.checking.inputs import make_sample
+from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.checking.pitfalls import LABEL_COLUMNS, check_context
+from fdr_frames._core.compiling.threads import run_all, thread_count
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import GLIMPSE, Sample
 from fdr_frames._core.sorting.grouping import Grouping
@@ -19,6 +21,8 @@ from fdr_frames._verbs.guessing import find_p
 from fdr_frames._verbs.names import Keys, Names, existing, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
+T = TypeVar("T")
+FEWEST_ROWS_APART = 8000  # On fewer, threads only wait for each other's Python.
 TESTED = "p_column"  # Tells the columns apart in a per-family table, when `p` is a list.
 
 
@@ -108,18 +112,34 @@ class Request:
             for o in plan.outputs_for(self.scale.is_deep)
         }
 
+    def _sample(self, table: Table, column: str, grouping: Grouping, notes: Notes) -> Sample:
+        values, deep = self.scale.read(table, column)
+        sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z, deep)
+        if len(sample.p) and self.scale.name not in ("z", "own"):
+            check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
+        return sample
+
     def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""
         grouping = grouping or table.grouping(self.keys)
         with table.notes(self.keys, grouping) as notes:
             for column in self.tested:
-                values, deep = self.scale.read(table, column)
-                sample = make_sample(
-                    column, values, grouping, notes, table, self.others, self.is_z, deep
-                )
-                if len(sample.p) and self.scale.name not in ("z", "own"):
-                    check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
-                yield sample
+                yield self._sample(table, column, grouping, notes)
+
+    def each_sample(self, table: Table, work: Callable[[Sample], T]) -> list[T]:
+        """`work` on each. Columns that are too short to share threads get one each."""
+        grouping, count = table.grouping(self.keys), len(self.tested)
+        apart = table.rows >= FEWEST_ROWS_APART and thread_count(table.rows) == 1
+        with table.notes(self.keys, grouping) as notes:
+            forks = [notes.fork() for _ in self.tested]
+            results = run_all(
+                lambda i: work(self._sample(table, self.tested[i], grouping, forks[i])),
+                zip(range(count)),
+                min(count, thread_count(count * table.rows)) if apart else 1,
+            )
+            for fork in forks:
+                notes.absorb(fork)
+        return results
 
     def seen_labels(self, table: Table, p: Floats) -> dict[str, set[str]]:
         """The labels on some tested rows: a run, since labels may cycle, and a spread."""

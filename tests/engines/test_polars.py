@@ -70,7 +70,11 @@ def test_over_is_one_call_with_the_meaning_that_polars_gives_it(leukemia, monkey
     calls, real = [], polars_expr._Batch
     monkeypatch.setattr(polars_expr, "_Batch", lambda *a: calls.append(1) or real(*a))
     ranks = pl.col("pvalue").rank() / pl.len()
-    for expression in (ranks.fdr.padj(), pl.col("pvalue").fdr.sl(by=pl.col("t") > 0)):
+    for expression in (
+        ranks.fdr.padj(),
+        (ranks.fdr.padj() <= 1.0).alias("x"),
+        pl.col("pvalue").fdr.sl(by=pl.col("t") > 0),
+    ):
         quick, slow = expression.over("contrast"), pl.Expr.over(expression, "contrast")
         calls.clear()
         result = leukemia.select(quick)

@@ -56,6 +56,16 @@ class Notes:
             if tally is not None:
                 finding.tally += int(tally[families & ~known].sum())
 
+    def fork(self) -> Self:
+        """For another thread. `absorb` brings its findings back, in the order of one's choice."""
+        return type(self)(self._grouping, self._describe)
+
+    def absorb(self, other: Self) -> None:
+        for message, finding in other._findings.items():
+            own = self._findings.setdefault(message, _Finding())
+            own.flagged |= finding.flagged
+            own.tally += finding.tally
+
     def refuse(self, column: str, families: Bools, message: str) -> None:
         if families.any():
             raise FDRError(message.replace("{where}", self._where({column: families})))

@@ -1,5 +1,6 @@
 """Turning what users pass into float64, and checking that p-values are p-values."""
 
+import sys
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
@@ -75,6 +76,11 @@ def parse_cells(column: str, cells: Iterable[Any]) -> Floats:
     raise BadValuesError(BadCells(column, fault, len(bad), row, cell, hint))
 
 
+def is_masked(values: Any) -> bool:
+    """Without importing numpy.ma, which takes as long as a small job."""
+    return "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray)
+
+
 def as_floats(column: str, values: Any) -> Floats:
     """A 1-D array-like as contiguous float64, with NaN for what is missing or masked."""
     try:
@@ -89,7 +95,7 @@ def as_floats(column: str, values: Any) -> Floats:
     elif array.dtype.kind not in "fiu":
         raise not_numeric(column, array.dtype)
     floats = np.ascontiguousarray(array, np.float64)
-    if isinstance(values, np.ma.MaskedArray):
+    if is_masked(values):
         return np.where(np.ma.getmaskarray(values), np.nan, floats)
     return floats
 

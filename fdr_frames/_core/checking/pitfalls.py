@@ -110,11 +110,11 @@ def check_context(
 
 def _permutations(census: Census, glimpse: Floats) -> int | None:
     """B, if some p-value is 0 and the others are multiples of 1/B that is coarse for the family."""
-    least, distinct = census.least_positive(), np.unique(glimpse)
-    if len(distinct) < 6:
+    least = census.least_positive()
+    if least * 100 * census.m.max() < 1 or len(distinct := np.unique(glimpse)) < 6:
         return None
     # With fewer than 1 in 100 families getting a 0 by chance, the zeros do no harm.
-    sizes = np.rint(np.arange(1, 200) / least) if least > 1e-12 else np.empty(0)
+    sizes = np.rint(np.arange(1, 200) / least)
     for size in sizes[sizes < 100 * census.m.max()]:
         steps = distinct * size
         if (np.abs(steps - np.rint(steps)) <= np.minimum(1e-5 * steps, 0.05)).all():
@@ -136,8 +136,7 @@ def _is_a_whole_matrix(p: Floats) -> bool:
 def check_values(census: Census, lists_top_hits: bool = False, across: bool = False) -> None:
     m, glimpse = census.m, census.glimpse()
     tests = m.sum()
-    if tests >= FILTERED_FROM and not lists_top_hits:
-        low = ~census.any_above_half()
+    if tests >= FILTERED_FROM and not lists_top_hits and (low := ~census.any_above_half()).any():
         # Families that are too small to tell, such as the top 25 of each group, tell together.
         census.flag(low if (low | (m == 0)).all() else low & (m >= FILTERED_FROM), FILTERED)
     if len(m) >= tests >= MANY_FAMILIES and not (across or lists_top_hits) and census.all_alone():

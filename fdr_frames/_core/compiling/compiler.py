@@ -13,8 +13,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fdr_frames._core.compiling.threads import over_segments
-from fdr_frames._core.types import Floats, Ints, Rows, Shared, read_only
+from fdr_frames._core.types import Floats, Ints, Rows, Shared
 
+A = TypeVar("A")
 F = TypeVar("F", bound=Callable[..., Any])
 
 # In steps of about half a microsecond, the time that Python needs for one row of a simple kernel.
@@ -48,11 +49,19 @@ def prefetch(array: Any, index: Any) -> None:
     """In compiled code, start loading an element. An index out of range is harmless."""
 
 
+def plain(array: A) -> A:
+    """For a hot loop that only indexes: uncompiled, a view whose items are Python's quick numbers.
+
+    Unlike NumPy's, those raise on a division by 0.
+    """
+    return cast(A, memoryview(cast(Any, array)))
+
+
 def _compiled(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
     from fdr_frames._core.compiling.native import jit
 
     Meter.numba_is_loaded = True
-    return jit(function, HELPERS, prefetch, allocates)
+    return jit(function, HELPERS, allocates)
 
 
 def load_numba() -> None:
@@ -149,7 +158,7 @@ class FamilyKernel:
     ) -> Floats:
         families = len(offsets) - 1
         prepared = [
-            read_only(np.ascontiguousarray(value, np.float64)) if kind is float else value
+            np.array(value, np.float64, ndmin=1) if kind is float else value
             for value, kind in zip(arguments, self._kinds.values(), strict=True)
         ]
         results = np.empty((self._width or 1, 0 if self._returns is None else families))

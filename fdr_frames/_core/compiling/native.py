@@ -16,11 +16,16 @@ from fdr_frames._core.compiling.prefetch import prefetch_hint
 
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
+COMPILED_FORMS = {
+    "prefetch": prefetch_hint,
+    "plain": numba.njit(inline="always")(lambda array: array),
+}
+
 _lock = threading.Lock()
 _helpers: dict[Any, tuple[Any, bytes]] = {}
 
 
-def _linked(function: Any, helpers: Container[Any], prefetch: Any) -> tuple[Any, bytes]:
+def _linked(function: Any, helpers: Container[Any]) -> tuple[Any, bytes]:
     """A copy that calls compiled helpers, and a digest of all the code and constants it uses."""
     scope, code = dict(function.__globals__), function.__code__
     digest = hashlib.sha256(repr((OPTIONS, code.co_code)).encode())
@@ -28,11 +33,11 @@ def _linked(function: Any, helpers: Container[Any], prefetch: Any) -> tuple[Any,
         digest.update(Path(code.co_filename).read_bytes())
     for name in code.co_names:
         value = scope.get(name)
-        if value is prefetch:
-            scope[name] = prefetch_hint
+        if name in COMPILED_FORMS and isinstance(value, FunctionType):
+            scope[name] = COMPILED_FORMS[name]
         elif isinstance(value, FunctionType) and value in helpers:
             if value not in _helpers:
-                copy, inner = _linked(value, helpers, prefetch)
+                copy, inner = _linked(value, helpers)
                 _helpers[value] = numba.njit(no_cpython_wrapper=True, **OPTIONS)(copy), inner
             scope[name], inner = _helpers[value]
             digest.update(inner)
@@ -43,11 +48,9 @@ def _linked(function: Any, helpers: Container[Any], prefetch: Any) -> tuple[Any,
     return copy, digest.digest()
 
 
-def jit(
-    function: Any, helpers: Container[Any], prefetch: Any, allocates: bool
-) -> Callable[..., Any]:
+def jit(function: Any, helpers: Container[Any], allocates: bool) -> Callable[..., Any]:
     with _lock:
-        copy, digest = _linked(function, helpers, prefetch)
+        copy, digest = _linked(function, helpers)
     compiled = numba.njit(_nrt=allocates, **OPTIONS)(copy)
     with suppress(Exception):  # Nowhere to write, as in a read-only install with no home.
         compiled._cache = SharedCache(copy, digest)

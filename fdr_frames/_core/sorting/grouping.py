@@ -81,5 +81,14 @@ class Grouping:
     def spread(self, per_family: Floats, tested: Floats, spare: Floats | None = None) -> Floats:
         """Each row's value of a per-family quantity; NaN where `tested` is."""
         out, tested = np.empty(self.rows) if spare is None else spare, read_only(tested)
-        over_rows(lambda s: _spread(per_family, self.codes[s], tested[s], out[s]), self.rows)
+        constant = len(per_family) and (per_family == per_family[0]).all()
+
+        def work(span: slice) -> None:
+            if constant:
+                out[span] = per_family[0]
+                out[span][np.isnan(tested[span])] = np.nan
+            else:
+                _spread(per_family, self.codes[span], tested[span], out[span])
+
+        over_rows(work, self.rows)
         return out

@@ -5,7 +5,6 @@ bin's logit π and log μ in turn, less their prior means, so that neighbours fo
 """
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 
@@ -14,10 +13,23 @@ from fdr_frames._core.fitting import factorise, solve_positive
 from fdr_frames._core.kernels import normal_cdf
 from fdr_frames._core.types import Floats
 
-QUANTILES = np.array([np.inf, *(NormalDist().inv_cdf(0.5**j) for j in range(1, 64))])  # Of 2⁻ʲ.
 SMOOTHING = np.array([1e4, 100, 10, 1, 0.1, 0.01])
 PRIOR_LOGIT, PRIOR_SHIFT = -2.0, 2.5
 ROOT_TAU = math.sqrt(2 * math.pi)
+
+
+def _quantiles() -> Floats:
+    """Φ⁻¹(2⁻ʲ) by Newton's method on log Φ, which spares importing scipy for it."""
+    z = [math.inf, 0.0]
+    for j in range(2, 64):
+        x = z[-1]
+        for _ in range(5):
+            x -= math.log(normal_cdf(x) * 2**j) * normal_cdf(x) * ROOT_TAU * math.exp(x * x / 2)
+        z.append(x)
+    return np.array(z)
+
+
+QUANTILES = _quantiles()
 
 
 @helper

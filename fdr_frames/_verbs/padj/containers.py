@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.numbers import as_floats
+from fdr_frames._core.checking.numbers import as_floats, is_masked
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
 from fdr_frames._engines import engine_for
@@ -29,7 +29,7 @@ def _of_any_shape(values: Any) -> Floats:
         raise FDRError("The rows of `p` differ in length. Fill them up with NaN.") from None
     if array.ndim == 0:
         raise FDRError(f"`p` must hold p-values, but it is a single {type(values).__name__}.")
-    flat = array.ravel() if isinstance(array, np.ma.MaskedArray) else np.asarray(array).ravel()
+    flat = array.ravel() if is_masked(array) else np.asarray(array).ravel()
     return as_floats("p", flat).reshape(array.shape)
 
 
@@ -112,7 +112,7 @@ def unwrapped(p: Any) -> Held:
         return Held(_of_any_shape(p.values), lambda x: p.copy(data=x), axes=p.dims, labels=labels)
     if hasattr(type(p), "__arrow_c_stream__") or hasattr(type(p), "__arrow_c_array__"):
         return _from_arrow(p)
-    if isinstance(p, np.ma.MaskedArray):
+    if is_masked(p):
         return Held(_of_any_shape(p), lambda x: np.ma.array(x, mask=np.isnan(x)))
     if hasattr(p, "transform") and hasattr(p, "ngroups"):
         raise FDRError("For groups, write `.groupby(...)[column].transform(fdr.padj)`.")
