@@ -7,23 +7,26 @@ import warnings
 from importlib.metadata import version
 
 import fdr_frames as fdr
-from benchmarks import against_peers, methods, on_disk, resources
+from benchmarks import against_peers, everyday, methods, on_dask, on_disk, other_columns, resources
 
 SECTIONS = [
     against_peers.shapes,
     against_peers.keys,
     against_peers.awkward,
-    against_peers.small,
+    everyday.startup,
+    everyday.idioms,
+    other_columns.other_columns,
+    other_columns.scales,
     methods.procedures,
     methods.estimators,
     methods.million,
     methods.others,
     resources.memory,
     resources.growth,
-    resources.startup,
     on_disk.text,
     on_disk.streaming,
     on_disk.overflow,
+    on_dask.cluster,
 ]
 PACKAGES = ("numpy", "numba", "pandas", "polars", "pyarrow", "scipy", "statsmodels")
 

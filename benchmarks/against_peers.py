@@ -2,10 +2,9 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import false_discovery_control
 
 import fdr_frames  # noqa: F401
-from benchmarks.harness import ROWS, header, pvalues, race, ratio, row, seconds, table
+from benchmarks.harness import ROWS, header, race, ratio, row, seconds, table
 from benchmarks.peers import peers
 
 COLUMNS = "polars by hand", "scipy", "statsmodels", "ours, polars", "ours, pandas", "speed-up"
@@ -65,18 +64,3 @@ def awkward():
         compare(f"{label}, 20,000 groups", frame.with_columns(p=values), "g", with_transform=False)
     lopsided = table(1_000_000).with_columns(g=pl.col("g") * (pl.col("g") % 2))
     compare("half in one family, half in 500,000", lopsided, "g", with_transform=False)
-
-
-def small():
-    """A call on 20,000 rows"""
-    p = pvalues(20_000)
-    frame = pl.DataFrame({"p": p})
-    contestants = {
-        "scipy, array": lambda: false_discovery_control(p),
-        "ours, polars": frame.fdr.bh,
-        "ours, pandas": frame.to_pandas().fdr.bh,
-    }
-    times = race(contestants, rounds=300)
-    header("call", "time", "speed-up")
-    for name, value in times.items():
-        row(name, f"{1000 * value:.2f} ms", ratio(times["scipy, array"] / value))

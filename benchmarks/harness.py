@@ -29,12 +29,12 @@ def table(groups, rows=ROWS):
     )
 
 
-def race(contestants, rounds=ROUNDS, check=None):
+def race(contestants, rounds=ROUNDS, check=None, patience=PATIENCE):
     """Each contestant's best time in seconds. They take turns, so all meet the same machine."""
     times = {name: [] for name in contestants}
     for _ in range(rounds):
         for name, run in contestants.items():
-            if sum(times[name][1:]) < PATIENCE and min(times[name], default=0) < TOO_SLOW_TO_REPEAT:
+            if sum(times[name][1:]) < patience and min(times[name], default=0) < TOO_SLOW_TO_REPEAT:
                 start = time.perf_counter()
                 result = run()
                 times[name].append(time.perf_counter() - start)
@@ -67,7 +67,9 @@ def row(*cells):
 
 
 def seconds(value):
-    return "–" if value is None else f"{value:.3g} s"
+    if value is None:
+        return "–"
+    return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms"
 
 
 def ratio(value):

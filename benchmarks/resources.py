@@ -1,9 +1,5 @@
-"""Memory, growth with the rows, and start-up."""
+"""Memory, and growth with the rows."""
 
-import os
-import subprocess
-import sys
-import tempfile
 from functools import partial
 
 import numpy as np
@@ -11,14 +7,6 @@ import numpy as np
 import fdr_frames  # noqa: F401
 from benchmarks import harness
 from benchmarks.harness import ROWS, header, in_child, race, ratio, row, seconds, table
-
-START = """
-import time, pandas, polars
-start = time.perf_counter()
-import fdr_frames
-polars.DataFrame({"p": [i / 20_000 for i in range(20_000)], "g": [1, 2] * 10_000}).fdr.%s(by="g")
-print(time.perf_counter() - start)
-"""
 
 
 def _extra_bytes(method, groups, engine):
@@ -60,16 +48,3 @@ def growth():
         calls = {rows: partial(table(groups, rows).fdr.bh, by=by) for rows in (ROWS, 10 * ROWS)}
         short, long = race(calls).values()
         row(f"{groups:,}", seconds(short), seconds(long), ratio(long / short / 10))
-
-
-def startup():
-    """`import fdr_frames` and a first grouped call, after pandas and polars are imported"""
-    header("call", "cold compile cache", "warm")
-    for method in ("bh", "sl", "mfdp"):
-        with tempfile.TemporaryDirectory() as cache:
-            command = [sys.executable, "-c", START % method]
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-            cold, *warm = (
-                float(subprocess.check_output(command, env=environment)) for _ in range(4)
-            )
-        row(f"`{method}`", seconds(cold), seconds(min(warm)))

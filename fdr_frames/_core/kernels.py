@@ -12,6 +12,7 @@ from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 TIE = 1e-12
 # The same for a quantity about to be rounded to a whole number.
 WHOLE = 1e-9
+IN_CACHE = 1 << 16  # Rows that NumPy can pass over twice for the price of once.
 
 
 @helper
@@ -178,11 +179,14 @@ def decide(padj: Floats, level: float) -> Bools:
     reject = np.empty(len(padj), np.bool_)
 
     def work(span: slice) -> None:
-        near = np.less_equal(padj[span], level * (1 + TIE), out=reject[span]) & (
-            padj[span] >= level * (1 - TIE)
-        )
-        if near.any():
-            padj[span][near] = level
+        for start in range(span.start, span.stop, IN_CACHE):
+            rows = slice(start, min(start + IN_CACHE, span.stop))
+            part = padj[rows]
+            near = np.less_equal(part, level * (1 + TIE), out=reject[rows]) & (
+                part >= level * (1 - TIE)
+            )
+            if near.any():
+                part[near] = level
 
     over_rows(work, len(padj))
     return reject

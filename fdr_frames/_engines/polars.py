@@ -9,9 +9,10 @@ import numpy as np
 import polars as pl
 
 from fdr_frames._core.checking.numbers import MISSING_TEXT, not_numeric, parse_cells
-from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.compiling.threads import ahead, over_rows
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.hashing import FEWEST_ROWS
 from fdr_frames._core.sorting.keys import integer_key, with_null_family
 from fdr_frames._core.types import Array, Bools, Floats, Ints
 from fdr_frames._engines.base import Columns, Step, Table
@@ -22,7 +23,13 @@ CHECKED_AT_ONCE = 1 << 18
 def to_series(name: str, values: Array) -> pl.Series:
     if values.dtype == object:
         return pl.Series(name, values.tolist(), pl.String)
-    return pl.Series(name, values, nan_to_null=True)
+    # polars would look for NaN on one thread.
+    is_whole = (
+        values.dtype != np.float64
+        or not len(values)
+        or not np.isnan(over_rows(lambda span: values[span].min(), len(values))).any()
+    )
+    return pl.Series(name, values, nan_to_null=not is_whole)
 
 
 def frame_of(columns: Iterable[pl.Series]) -> pl.DataFrame:
@@ -48,6 +55,17 @@ def _hashed_key(column: pl.Series) -> Grouping:
         if all(ahead(check, spans) if len(spans) > 1 else map(check, spans)):
             break
     return grouping
+
+
+def _in_arrow(column: pl.Series) -> Grouping | None:
+    import pyarrow as pa
+
+    from fdr_frames._engines.strings import string_key
+
+    newest = pl.CompatLevel.newest()  # As views, which copies nothing.
+    return string_key(
+        pa.chunked_array([c.to_arrow(compat_level=newest) for c in column.get_chunks()])
+    )
 
 
 class PolarsTable(Table):
@@ -114,6 +132,8 @@ class PolarsTable(Table):
             raise FDRError(f"Column {name!r} holds Python objects, which cannot be keys.")
         if column.dtype == pl.Null:
             return integer_key(np.zeros(self.rows, np.uint8))
+        if column.dtype == pl.String and self.rows >= FEWEST_ROWS and (found := _in_arrow(column)):
+            return found
         physical = column.to_physical()
         if not physical.dtype.is_integer() or "128" in str(physical.dtype):
             return _hashed_key(physical)

@@ -10,6 +10,7 @@ import numpy as np
 from fdr_frames._core.checking.columns import SIZE, WEIGHT, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
 from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.threads import thread_count
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_rejections, step_up
 from fdr_frames._core.sample import Census, Sample
@@ -56,9 +57,24 @@ def _divide_by_weights(p: Rows, pi0: float, weights_then_ratio: Rows) -> float:
     return heaviest
 
 
-def stepped_up(offsets: Ints, p: Floats, null_count: Floats, before: PerFamily = 0.0) -> Floats:
+def stepped_up(
+    offsets: Ints,
+    p: Floats,
+    null_count: Floats,
+    before: PerFamily = 0.0,
+    cap: PerFamily = 1.0,
+    most: PerFamily = 1.0,
+) -> Floats:
     padj = np.empty(len(p))
-    step_up(offsets, p, null_count, 1.0, 1.0, before, padj)
+    if len(offsets) != 2 or (threads := thread_count(len(p))) == 1:
+        step_up(offsets, p, null_count, cap, most, before, padj)
+        return padj
+    # One long family: a part for each thread, and then each part's minimum reaches into the last.
+    cuts = np.arange(threads + 1) * len(p) // threads
+    step_up(cuts, p, null_count, cap, most, before + cuts[:-1], padj)
+    for cut in cuts[-2:0:-1]:
+        start = cuts[cuts < cut][-1]
+        padj[start + padj[start:cut].searchsorted(padj[cut]) : cut] = padj[cut]
     return padj
 
 
@@ -193,8 +209,8 @@ class BH(Procedure):
             return np.where(most <= self.alpha * (1 + TIE), 1.0, line)
 
         def finish(sample: Sample) -> Outcome:
-            padj, scaled = sample.families.new_rows(), null_count * estimate.padj_scale
-            step_up(sample.offsets, sample.p, scaled, estimate.cap, most, 0.0, padj)
+            scaled = null_count * estimate.padj_scale
+            padj = stepped_up(sample.offsets, sample.p, scaled, 0.0, estimate.cap, most)
             return Outcome({"padj": padj}, {"pi0": estimate.pi0}, null_count, deep_step_up(scaled))
 
         return TailRule(ceiling, finish)

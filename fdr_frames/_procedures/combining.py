@@ -8,7 +8,7 @@ import numpy as np
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.compiling.compiler import kernel
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
-from fdr_frames._core.kernels import simes
+from fdr_frames._core.kernels import IN_CACHE, simes
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Indices
@@ -16,7 +16,6 @@ from fdr_frames._core.types import Floats, Indices
 METHODS = ("simes", "bonferroni", "fisher", "stouffer", "cauchy")
 WEIGHTED = ("stouffer", "cauchy")
 SPANS = 8  # Fixed, so that the number of threads cannot change a sum.
-IN_CACHE = 1 << 16
 SHRINK = 2.0**-80  # Keeps a sum of cotangents finite down to the smallest float.
 ONES = (
     "One p-value of exactly 1 would cancel any signal, so {tally} of them in {where} are read as "

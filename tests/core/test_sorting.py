@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from frames import run
 from scipy import stats
@@ -9,6 +10,8 @@ from strategies import assert_close, mixture
 import fdr_frames as fdr
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.keys import integer_key
+from fdr_frames._engines import engine_for
 
 ROWS = 300_000
 VALUES = {
@@ -71,3 +74,34 @@ def test_a_hash_collision_does_not_merge_families(monkeypatch):
     monkeypatch.setattr(pl.Series, "hash", lambda s, seed: real(s, seed) * min(seed, 1))
     result = pl.DataFrame({"g": ["a", "b"], "p": [0.01, 0.04]}).fdr.bh(by="g")
     assert_close(result["bh_padj"], [0.01, 0.04])
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view(), None])
+@pytest.mark.parametrize("longest", [0, 7, 8, 17, 64, 65])
+def test_string_keys_equal_those_of_pandas(kind, longest):
+    rng = np.random.default_rng(longest)
+    # Keys that differ in one byte, or in their length alone.
+    words = [
+        "".join(rng.choice(["a", "\0"], n, p=[0.8, 0.2]))
+        for n in rng.integers(0, longest + 1, 9000)
+    ]
+    words = np.array([*words, "a" * longest, None], object)
+    picks = rng.integers(0, len(words), ROWS)
+    cells = pa.array(words[picks], kind or pa.string())
+    table = pa.table({"k": pa.chunked_array([cells[5:70_000], cells[:0], cells[70_000:]])})
+    grouping = engine_for(table if kind else pl.DataFrame(table, schema=["k"])).key("k")
+    seen = {}
+    expected = [seen.setdefault(word, row) for row, word in enumerate(words[picks[5:]])]
+    assert grouping.first_rows[grouping.codes].tolist() == expected
+
+
+def test_wide_integer_keys_as_the_table_grows():
+    values = np.random.default_rng(0).integers(-ROWS, ROWS, 3 * ROWS) << 40
+    assert np.array_equal(integer_key(values).codes, pd.factorize(values)[0])
+
+
+@pytest.mark.parametrize("threads", ["2", "5"])
+def test_one_long_family_in_parts_equals_scipy(threads, monkeypatch):
+    monkeypatch.setenv("FDR_FRAMES_THREADS", threads)
+    for p in (mixture(np.random.default_rng(0), ROWS), np.linspace(0.5, 0.6, ROWS)):
+        np.testing.assert_allclose(fdr.padj(p), stats.false_discovery_control(p), rtol=1e-12)

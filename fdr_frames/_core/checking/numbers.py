@@ -27,6 +27,7 @@ MISSING_TEXT = (
     "NULL",
     "null",
 )
+ONE_BITS = 1023 << 52
 ALMOST_ONE = 1 + 5e-7  # Sums come out as 1.0000000000000002, or in float32 as 1.0000001.
 ALMOST_ZERO = -1e-14  # From 1 − cdf. Read as 0, anything larger would invent a top hit.
 
@@ -101,6 +102,9 @@ def as_floats(column: str, values: Any) -> Floats:
 
 
 def _any_outside(values: Floats) -> bool:
+    # As whole numbers, the bits of a NaN or a negative number are above those of 1.
+    if values.view(np.uint64).max(initial=0) <= ONE_BITS:
+        return False
     return bool((values < 0).any() or (values > 1).any())
 
 

@@ -4,8 +4,10 @@ Importing Numba and compiling take from half a second to several, which is longe
 tables need. So a kernel runs as it is written until the time spent would have paid for that.
 """
 
+import ctypes
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -47,6 +49,11 @@ def helper(function: F) -> F:
 
 def prefetch(array: Any, index: Any) -> None:
     """In compiled code, start loading an element. An index out of range is harmless."""
+
+
+def peek(address: int, size: int) -> np.uint64:
+    """The 1 or 8 bytes at an address, which the caller must keep alive."""
+    return np.uint64(int.from_bytes(ctypes.string_at(int(address), size), sys.byteorder))
 
 
 def plain(array: A) -> A:

@@ -12,14 +12,9 @@ import numba
 import numpy as np
 
 from fdr_frames._core.compiling.cache import SharedCache
-from fdr_frames._core.compiling.prefetch import prefetch_hint
+from fdr_frames._core.compiling.intrinsics import COMPILED_FORMS
 
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-
-COMPILED_FORMS = {
-    "prefetch": prefetch_hint,
-    "plain": numba.njit(inline="always")(lambda array: array),
-}
 
 _lock = threading.Lock()
 _helpers: dict[Any, tuple[Any, bytes]] = {}

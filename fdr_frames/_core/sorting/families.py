@@ -163,7 +163,7 @@ class _ByBuckets(Families):
                 columns[twin], spare = _copy(columns[name], spare), None
             del results
         for name, values in by_family.items():
-            columns[name], spare = self.grouping.spread(values, tested, spare), None
+            columns[name], spare = self.grouping.spread(values, tested, spare, reusable), None
         return columns
 
     def to_sorted(self, column: Floats) -> Floats:

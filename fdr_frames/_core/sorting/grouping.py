@@ -78,15 +78,18 @@ class Grouping:
             return np.full(self.count, self.rows)
         return np.bincount(self.codes, minlength=self.count)
 
-    def spread(self, per_family: Floats, tested: Floats, spare: Floats | None = None) -> Floats:
-        """Each row's value of a per-family quantity; NaN where `tested` is."""
+    def spread(
+        self, per_family: Floats, tested: Floats, spare: Floats | None = None, whole: bool = False
+    ) -> Floats:
+        """Each row's value for its family; NaN where `tested` is (nowhere, if `whole`)."""
         out, tested = np.empty(self.rows) if spare is None else spare, read_only(tested)
         constant = len(per_family) and (per_family == per_family[0]).all()
 
         def work(span: slice) -> None:
             if constant:
                 out[span] = per_family[0]
-                out[span][np.isnan(tested[span])] = np.nan
+                if not whole:
+                    out[span][np.isnan(tested[span])] = np.nan
             else:
                 _spread(per_family, self.codes[span], tested[span], out[span])
 

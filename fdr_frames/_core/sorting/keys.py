@@ -1,6 +1,6 @@
 """Turning key columns into family codes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,10 @@ import numpy as np
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.sorting.hashing import AT_ONCE, hashed_key, hashing_pays
 from fdr_frames._core.types import Array, Bools
 
 PROBE = 1024
-FEWEST_TO_HASH = 200_000  # Below this, sorting takes less time than importing pandas.
 
 
 def _comes_in_runs(values: Array) -> bool:
@@ -19,14 +19,17 @@ def _comes_in_runs(values: Array) -> bool:
     return len(values) > 8 * PROBE and np.mean(values[:-1:step] == values[1::step]) > 0.6
 
 
-def _factorize(values: Array) -> tuple[Array, Array]:
-    """Codes in order of first appearance, and the distinct values."""
-    if len(values) < FEWEST_TO_HASH:
+def _factorize(values: Array) -> Grouping:
+    """Codes in order of first appearance."""
+    if not hashing_pays(len(values)):
         seen, first_rows, codes = np.unique(values, return_index=True, return_inverse=True)
-        return first_rows.argsort().argsort()[codes], seen
-    import pandas as pd
+        return Grouping.of(first_rows.argsort().argsort()[codes], len(seen))
 
-    return pd.factorize(values)
+    def words(span: slice) -> Iterator[Array]:
+        for start in range(span.start, span.stop, AT_ONCE):
+            yield values[start : min(start + AT_ONCE, span.stop), None].astype(np.uint64)
+
+    return hashed_key(len(values), 1, words)
 
 
 def integer_key(values: Array) -> Grouping:
@@ -39,15 +42,12 @@ def integer_key(values: Array) -> Grouping:
         values = values.view(np.uint8)
     if _comes_in_runs(values):
         starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
-        codes, seen = _factorize(values[starts])
-        return Grouping.of(
-            np.repeat(codes.astype(np.uint32), np.diff(starts, append=rows)), len(seen)
-        )
+        runs = _factorize(values[starts])
+        return Grouping.of(np.repeat(runs.codes, np.diff(starts, append=rows)), runs.count)
     ranges = over_rows(lambda span: (values[span].min(), values[span].max()), rows)
     low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
     if int(high) - int(low) > rows // 8:
-        codes, seen = _factorize(values)
-        return Grouping.of(codes, len(seen))
+        return _factorize(values)
     # Close numbers serve as their own codes. Unused ones cost little, and wrapping cancels out.
     codes, base = np.empty(rows, np.uint32), np.uint32(int(low) % 2**32)
     over_rows(

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fdr_frames._core.checking.columns import COUNT, names_column
+from fdr_frames._core.checking.numbers import ONE_BITS
 from fdr_frames._core.checking.parameters import fraction, quiet, switch
 from fdr_frames._core.compiling.compiler import helper, per_family
 from fdr_frames._core.kernels import count_up_to
@@ -23,8 +24,6 @@ from fdr_frames._procedures.discrete.exact import (
 )
 from fdr_frames._procedures.plan import Maker, Outcome, Plan
 from fdr_frames._sources import DOHLER, DOHLER_DEPENDENT
-
-ONE_BITS = 1023 << 52
 
 
 @helper

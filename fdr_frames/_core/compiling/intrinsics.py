@@ -1,7 +1,8 @@
-"""A cache hint for kernels that walk hundreds of streams, more than the hardware follows."""
+"""The compiled forms of `prefetch`, `peek` and `plain`."""
 
 from typing import Any
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -24,4 +25,20 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-prefetch_hint = intrinsic(_prefetch)
+def _peek(_context: Any, address: Any, size: Any) -> Any:
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.IntType(8 * size.literal_value)
+        value = builder.load(builder.inttoptr(arguments[0], kind.as_pointer()), align=1)
+        return value if kind.width == 64 else builder.zext(value, ir.IntType(64))
+
+    return types.uint64(types.int64, size), generate
+
+
+COMPILED_FORMS = {
+    "prefetch": intrinsic(_prefetch),
+    "peek": intrinsic(prefer_literal=True)(_peek),
+    "plain": numba.njit(inline="always")(lambda array: array),
+}
