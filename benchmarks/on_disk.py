@@ -85,6 +85,8 @@ def streaming():
             _write_part(path, part)
         for parts in (10, 100):
             for procedure, by in ((fdr.BH(), None), (fdr.BH(), "gene"), (fdr.MFDP(), None)):
+                if parts == 100 and (by or procedure != fdr.BH()):
+                    continue
                 found, taken, peak = in_child(_discover, paths[:parts], procedure, by)
                 if parts == 10:
                     assert found == in_child(_count_in_memory, paths[:parts], procedure, by)

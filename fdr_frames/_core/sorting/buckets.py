@@ -60,35 +60,42 @@ def _bin_by_value(bits: Ints, on_bits: np.bool_, bins: Indices) -> int:
 
 @helper
 def _place(bins: Indices, cursors: Indices, start: int, crowded: Ints, waiting: int) -> int:
-    """Turn each value's bin into its position from `start` on, and queue the crowded bins."""
+    """Point each bin's cursor at its place from `start` on, and queue the crowded bins."""
     for b in range(len(cursors)):
         cursors[b] = 0
     for i in range(len(bins)):
         cursors[bins[i]] += 1
-    position = start
+    position, fullest = np.uint32(start), np.uint32(0)
     for b in range(len(cursors)):
-        size = cursors[b]
-        cursors[b] = position
-        if size > CROWDED:
-            crowded[waiting], crowded[waiting + 1] = position, position + size
+        fullest = max(fullest, cursors[b])
+    for b in range(len(cursors) if fullest > CROWDED else 0):
+        if cursors[b] > CROWDED:
+            crowded[waiting], crowded[waiting + 1] = position, position + cursors[b]
             waiting += 2
-        position += size
-    for i in range(len(bins)):
-        slot = cursors[bins[i]]
-        cursors[bins[i]] = slot + 1
-        bins[i] = slot
+        position += cursors[b]
+    position = np.uint32(start)
+    for b in range(len(cursors)):
+        cursors[b], position = position, np.uint32(position + cursors[b])
     return waiting
 
 
 @helper
 def _insertion_sort(bits: Ints, origins: Indices, out: Ints, out_origins: Indices) -> None:
-    for i in range(len(bits)):
-        value, origin = bits[i], origins[i]
+    if not len(bits):
+        return
+    # The largest so far is carried along and swapped without a branch, which settles most rows.
+    top, top_origin = bits[0], origins[0]
+    for i in range(len(bits) - 1):
         j = np.uint64(i)
+        value, origin = bits[j + ONE], origins[j + ONE]
+        swap = (origin ^ top_origin) & np.uint32(-np.int64(value < top))
+        origin, top_origin = np.uint32(top_origin ^ swap), np.uint32(origin ^ swap)
+        value, top = min(value, top), max(value, top)
         while j > 0 and out[j - ONE] > value:
             out[j], out_origins[j] = out[j - ONE], out_origins[j - ONE]
             j -= ONE
         out[j], out_origins[j] = value, origin
+    out[len(bits) - 1], out_origins[len(bits) - 1] = top, top_origin
 
 
 @native_kernel
@@ -130,7 +137,9 @@ def _sort_buckets(
         while size:
             waiting = _place(bins[:size], cursors[:count], left, crowded, waiting)
             for i in range(size):
-                dealt[bins[i]], dealt_origins[bins[i]] = held[i], held_origins[i]
+                slot = cursors[bins[i]]
+                cursors[bins[i]] = slot + 1
+                dealt[slot], dealt_origins[slot] = held[i], held_origins[i]
             size = 0
             while waiting and not size:
                 waiting -= 2
