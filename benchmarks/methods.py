@@ -82,14 +82,17 @@ def others():
     members = np.concatenate([rng.choice(20_000, 200, replace=False) for _ in range(5000)])
     names = pl.Series([f"GO:{index:07}" for index in range(5000)]).gather(np.arange(10**6) // 200)
     genes = pl.DataFrame({"gene": members, "sets": names}).group_by("gene").agg("sets").sort("gene")
-    genes, large = genes.with_columns(p=pvalues(genes.height)), table(1)
+    genes, large = (
+        genes.with_columns(p=pvalues(genes.height)),
+        table(1).with_columns(x=rng.normal(size=ROWS)),
+    )
     scenario = fdr.simulate.gaussian([0] * 900 + [3] * 100, rho=0.5)
 
     def draw(name):
-        getattr(large.fdr.plot, name)().savefig(io.BytesIO())
+        getattr(large.fdr.plot, name)(*["x"] * (name == "volcano")).savefig(io.BytesIO())
         pyplot.close("all")
 
-    plots = ("histogram", "support_line", "lfdr", "envelope", "pi0", "rejections")
+    plots = ("volcano", "qq", "histogram", "support_line", "lfdr", "envelope", "pi0", "rejections")
     calls = {
         "`bound`, 5,000 sets of 200 among 20,000 genes": partial(
             genes.fdr.bound, fdr.Simes(), "sets"

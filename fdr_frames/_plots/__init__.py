@@ -1,4 +1,4 @@
-"""Diagnostic plots. Private as a module: reach them as `frame.fdr.plot`."""
+"""Plots. Private as a module: reach them as `frame.fdr.plot`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,25 +7,23 @@ from typing import Any
 from fdr_frames._core.checking.parameters import shown, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
-from fdr_frames._plots import painters
-from fdr_frames._plots.canvas import draw
+from fdr_frames._plots import decisions, diagnostics
+from fdr_frames._plots.canvas import Wanted, draw
+from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
-from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.sl import SL
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames.pi0._names import NullShare, Pi0
+from fdr_frames.pi0._two_stage import TwoStage
 
 ESTIMATORS = ("storey", "adaptive-storey", "right-boundary", "min-storey", "smoother")
 
 
 class Plots:
-    """Each plot draws a panel for each family of `by`, and returns the matplotlib figure.
-
-    `ax` is an Axes to draw on, or several, one for each panel.
-    """
+    """Each plot draws a panel for each family of `by`, and returns the matplotlib figure."""
 
     def __init__(self, frame: Any) -> None:
         self._frame = frame
@@ -40,6 +38,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw the density of the p-values, with a line at the estimated share of true nulls.
 
@@ -52,9 +51,58 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.histogram(by="contrast")
         """
-        share = NullShare(pi0)
-        paint = partial(painters.histogram, whole("bins", bins), share)
-        return draw(self._frame, p, neglog10, by, ax, paint, share.reads)
+        paint = partial(diagnostics.histogram, whole("bins", bins), NullShare(pi0))
+        return draw(
+            self._frame, Wanted(p, neglog10, by, ax, figsize), paint, [plan_of(BH(pi0=pi0))]
+        )
+
+    @documented(returns="figure")
+    def qq(
+        self,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the p-values against what true nulls would give, with the genomic inflation λ.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.qq(by="contrast")
+        """
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), diagnostics.qq)
+
+    @documented(returns="figure")
+    def volcano(
+        self,
+        effect: str,
+        procedure: ProcedureLike = "bh",
+        label: str | None = None,
+        *,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw each row's effect against its −log10 p, with the discoveries in colour.
+
+        Parameters
+        ----------
+        effect : str
+            The column of effects, such as `log2FoldChange`.
+        label : str, optional
+            A column of names, for up to ten of the strongest discoveries.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.volcano("log_fc", "sl", label="probe", by="contrast")
+        """
+        plan, paint = plan_of(procedure, "volcano"), partial(decisions.volcano, effect, label)
+        also = {"effect": effect} | ({} if label is None else {"label": label})
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), paint, [plan], also)
 
     @documented(returns="figure")
     def support_line(
@@ -66,6 +114,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw the smallest p-values against their rank, with the lines of SL and of BH.
 
@@ -74,8 +123,12 @@ class Plots:
         >>> figure = de.fdr.plot.support_line(alpha=0.2, by="contrast")
         """
         procedure = SL(alpha, pi0)
-        paint = partial(painters.support_line, procedure)
-        return draw(self._frame, p, neglog10, by, ax, paint, plan_of(procedure).reads)
+        level = alpha / (1 + alpha) if procedure.pi0 == TwoStage() else alpha
+        plans, paint = (
+            [plan_of(procedure), plan_of(BH(alpha, pi0))],
+            partial(decisions.support_line, level),
+        )
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), paint, plans)
 
     @documented(returns="figure")
     def lfdr(
@@ -87,6 +140,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw the local fdr, which is about one row, beside the q-value, which is about a list.
 
@@ -99,9 +153,8 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.lfdr(by="contrast")
         """
-        plan = plan_of(LocalFDR(density, pi0))
-        plan.check_input(is_z=False, grouped=False)
-        return draw(self._frame, p, neglog10, by, ax, partial(painters.lfdr, plan), plan.reads)
+        plans = [plan_of(LocalFDR(density, pi0))]
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), diagnostics.lfdr, plans)
 
     @documented(returns="figure")
     def envelope(
@@ -112,6 +165,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw the bound on the share of false discoveries, for each length of the list.
 
@@ -124,10 +178,11 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.envelope(fdr.Simes(), by="contrast")
         """
-        plan = plan_of(MFDP() if envelope is None else envelope)
+        plan = plan_of("mfdp" if envelope is None else envelope)
         if plan.envelope is None:
             raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
-        return draw(self._frame, p, neglog10, by, ax, partial(painters.envelope, plan))
+        paint = partial(decisions.envelope, plan.envelope.confidence)
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), paint, [plan])
 
     @documented(returns="figure")
     def pi0(
@@ -139,6 +194,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw Storey's estimate of the share of true nulls at each cut-off, and other estimates.
 
@@ -152,22 +208,9 @@ class Plots:
         >>> figure = de.fdr.plot.pi0(estimators=["storey", "min-storey"], by="contrast")
         """
         listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
-        chosen = {
-            estimator if isinstance(estimator, str) else shown(estimator): plan_of(
-                BH(alpha, estimator)
-            )
-            for estimator in listed
-        }
-        paint = partial(painters.pi0, chosen)
-        return draw(
-            self._frame,
-            p,
-            neglog10,
-            by,
-            ax,
-            paint,
-            [r for plan in chosen.values() for r in plan.reads],
-        )
+        paint = partial(diagnostics.pi0, [e if isinstance(e, str) else shown(e) for e in listed])
+        plans = [plan_of(BH(alpha, estimator)) for estimator in listed]
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), paint, plans)
 
     @documented(returns="figure")
     def rejections(
@@ -177,6 +220,7 @@ class Plots:
         neglog10: Names | bool = None,
         by: Keys = None,
         ax: Any = None,
+        figsize: tuple[float, float] | None = None,
     ) -> Any:
         """Draw how many discoveries each procedure makes at levels up to 0.3.
 
@@ -187,7 +231,31 @@ class Plots:
         >>> figure = de.fdr.plot.rejections(fdr.BH(), fdr.BH(pi0="storey"), by="contrast")
         """
         plans = [plan_of(each, "rejections") for each in procedures or COMPARED]
-        for plan in plans:
-            plan.check_input(is_z=False, grouped=by is not None)
-        reads = [read for plan in plans for read in plan.reads]
-        return draw(self._frame, p, neglog10, by, ax, partial(painters.rejections, plans), reads)
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), decisions.rejections, plans)
+
+    @documented(returns="figure")
+    def weights(
+        self,
+        procedure: Procedure,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the weights that `IHW` learnt, against its covariate.
+
+        Parameters
+        ----------
+        procedure : IHW
+            The procedure, with its covariate.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.weights(fdr.IHW(covariate="mean_expr"), by="contrast")
+        """
+        if "weight" not in (plan := plan_of(procedure)).outputs:
+            raise FDRError(f'{procedure!r} learns no weights. Give one such as IHW(covariate="x").')
+        paint = partial(decisions.weights, plan.reads[0].column)
+        return draw(self._frame, Wanted(p, neglog10, by, ax, figsize), paint, [plan])

@@ -1,47 +1,38 @@
-"""A panel for each family, and the style that the plots share."""
+"""A panel for each family, and one legend for them all."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Read
+from fdr_frames._core.checking.parameters import number
 from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import Floats, Ints
+from fdr_frames._core.text import shortened
+from fdr_frames._core.types import Floats
 from fdr_frames._engines import engine_for
-from fdr_frames._verbs.names import Keys, Names
-from fdr_frames._verbs.request import Request
+from fdr_frames._engines.base import Table
+from fdr_frames._plots.style import GREY
+from fdr_frames._procedures.plan import Plan
+from fdr_frames._verbs.comparison import Comparison
+from fdr_frames._verbs.names import existing
 
-# Okabe and Ito's palette. Lines differ in their dashes too.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#555555",
-)
-DASHES = ("-", "--", "-.", ":")
 MOST_PANELS = 36
-POINTS = 1500
 
 
-def style(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+class Wanted(NamedTuple):
+    """The arguments that every plot takes."""
 
-
-def thinned(count: int) -> Ints:
-    """Enough of `range(count)` to draw a rising curve, on a linear or a log axis."""
-    if count <= 2 * POINTS:
-        return np.arange(count)
-    picks = np.append(np.linspace(1, count, POINTS), np.geomspace(1, count, POINTS))
-    return np.unique(picks.round().astype(np.int64)) - 1
+    p: Any
+    neglog10: Any
+    by: Any
+    ax: Any
+    figsize: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -51,77 +42,133 @@ class Panel:
     rows: slice  # Of the sample's sorted values.
     p: Floats
 
-    def legend(self, *others: Any, **keywords: Any) -> None:
-        handles = [h for ax in (self.ax, *others) for h in ax.get_legend_handles_labels()[0]]
-        top = others[-1] if others else self.ax
-        for text in top.legend(
-            handles=handles, fontsize=8, framealpha=0.85, **keywords
-        ).get_texts():
-            text.set_parse_math(False)
+    def note(self, text: str) -> None:
+        """This family's own numbers, between the title and the plot."""
+        self.ax.annotate(
+            text,
+            (0.5, 1),
+            (0, 4),
+            "axes fraction",
+            "offset points",
+            ha="center",
+            fontsize=9,
+            color=GREY,
+        )
 
 
-def _new_axes(count: int) -> list[Any]:
-    try:
-        from matplotlib import pyplot
-    except ImportError:
-        raise FDRError("Plots need matplotlib, which the `plot` extra installs.") from None
+class Scene(NamedTuple):
+    """What a painter is given: a sample, its panels, and the plans that run on it."""
+
+    sample: Sample
+    panels: list[Panel]
+    plans: list[Plan]
+    table: Table
+
+
+def _new_axes(count: int, figsize: Any, make_figure: Any) -> list[Any]:
+    if make_figure is None:
+        try:
+            from matplotlib.pyplot import figure as make_figure
+        except ImportError:
+            raise FDRError("Plots need matplotlib, which the `plot` extra installs.") from None
     columns = min(count, math.ceil(math.sqrt(count)))
     rows = math.ceil(count / columns)
-    figure = pyplot.figure(figsize=(4.8 * columns + 0.8, 3.4 * rows + 0.4), layout="constrained")
+    figure = make_figure(
+        figsize=figsize or (4.4 * columns + 1.2, 3.2 * rows + 0.9), layout="constrained"
+    )
     return [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
+def _add_legend(axes: list[Any], is_ours: bool) -> None:
+    entries = {
+        label: handle
+        for ax in axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if not entries:
+        return
+    figure, shown = axes[0].figure, (list(entries.values()), list(entries))
+    options: dict[str, Any] = {"frameon": False, "fontsize": 9}
+    if is_ours:
+        across = int(figure.get_figwidth() / (0.07 * max(map(len, entries)) + 0.7))
+        legend = figure.legend(*shown, loc="outside lower center", ncols=max(1, across), **options)
+    else:  # The rest of the figure is the user's.
+        legend = axes[-1].legend(*shown, loc="upper center", bbox_to_anchor=(0.5, -0.2), **options)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 @contextmanager
-def _enough_axes(given: Any, count: int) -> Iterator[list[Any]]:
-    if given is None and count > MOST_PANELS:
+def _enough_axes(wanted: Wanted, count: int, make_figure: Any) -> Iterator[list[Any]]:
+    if wanted.ax is not None:
+        if wanted.figsize is not None:
+            raise FDRError("`figsize` is for a new figure, so it does not go with `ax`.")
+        axes = list(np.ravel(np.asarray(wanted.ax, object)))
+        if len(axes) < count:
+            raise FDRError(f"There are {count} panels to draw, but `ax` holds {len(axes)}.")
+        yield axes[:count]
+        return
+    if count > MOST_PANELS:
         raise FDRError(
             f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Pick fewer families."
         )
-    axes = _new_axes(count) if given is None else list(np.ravel(np.asarray(given, object)))
-    if len(axes) < count:
-        raise FDRError(f"There are {count} panels to draw, but `ax` holds {len(axes)}.")
+    size = wanted.figsize and tuple(
+        number("figsize", each, 0, np.inf) for each in np.ravel(wanted.figsize)
+    )
+    axes = _new_axes(count, size, make_figure)
     try:
         yield axes
     except BaseException:
-        if given is None:
-            from matplotlib import pyplot
-
-            pyplot.close(axes[0].figure)
+        if make_figure is None:
+            sys.modules["matplotlib.pyplot"].close(axes[0].figure)
         raise
 
 
 def draw(
     frame: Any,
-    p: Names,
-    neglog10: Names | bool,
-    by: Keys,
-    ax: Any,
-    paint: Callable[[Sample, list[Panel]], None],
-    reads: Sequence[Read] = (),
+    wanted: Wanted,
+    paint: Callable[[Scene], None],
+    plans: Sequence[Plan] = (),
+    also: Mapping[str, str] | None = None,
+    make_figure: Any = None,
 ) -> Any:
     """Let `paint` fill a panel for each tested column and family, and return the figure."""
     engine = engine_for(frame)
-    request = Request.of(engine, p, by, reads, neglog10=neglog10)
-    table = engine.load(request.reads)
+    comparison = Comparison(engine, plans, wanted.p, wanted.by, neglog10=wanted.neglog10)
+    request, more = comparison.first, [existing(engine, *each) for each in (also or {}).items()]
+    table = engine.load(list(dict.fromkeys(comparison.reads + more)))
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()
-    with _enough_axes(ax, max(1, len(families) * len(request.tested))) as axes:
+    with _enough_axes(wanted, max(1, len(families) * len(request.tested)), make_figure) as axes:
         keys = (
             table.pick(request.keys, grouping.first_rows[families]).cells()
             if request.keys
             else [()]
         )
-        unused = iter(axes)
-        for sample in request.samples(table, grouping):
-            panels = []
-            for family, key in zip(families, keys, strict=True):
-                rows, axis = slice(*sample.offsets[family : family + 2]), next(unused)
-                parts = [*key, sample.column] if request.listed or not key else key
-                axis.set_title(", ".join(map(str, parts)), parse_math=False, fontsize=11)
-                if sample.m[family]:
-                    panels.append(Panel(axis, family, rows, sample.p[rows]))
-                else:
-                    axis.text(0.5, 0.5, "no p-values", ha="center", transform=axis.transAxes)
-            check_values(sample, any(read.parameter == "n_tests" for read in reads))
-            paint(sample, panels)
+        places = iter(axes)
+        grid = {column: [next(places) for _ in families] for column in request.tested}
+        for column, row in grid.items():
+            for ax, key in zip(row, keys, strict=True):
+                parts = [*key, column] if request.listed or not key else key
+                ax.set_title(
+                    ", ".join(map(shortened, parts)), parse_math=False, fontsize=11, pad=18
+                )
+                ax.spines[["top", "right"]].set_visible(False)
+        for sample, positions in comparison.samples(table, grouping):
+            own = [plans[index] for index in positions]
+            for row in [grid[sample.column]] if sample.column in grid else grid.values():
+                panels = []
+                for family, ax in zip(families, row, strict=True):
+                    rows = slice(*sample.offsets[family : family + 2])
+                    if sample.m[family]:
+                        panels.append(Panel(ax, family, rows, sample.p[rows]))
+                    else:
+                        ax.text(0.5, 0.5, "no p-values", ha="center", transform=ax.transAxes)
+                check_values(
+                    sample,
+                    any(plan.lists_top_hits for plan in own),
+                    any(plan.across for plan in own),
+                )
+                paint(Scene(sample, panels, own, table))
+        _add_legend(axes, is_ours=wanted.ax is None)
     return axes[0].figure

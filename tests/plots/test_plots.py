@@ -4,12 +4,13 @@ import numpy as np
 import polars as pl
 import pytest
 from matplotlib import pyplot
+from scipy import stats
 from strategies import ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 
 plots = pytest.mark.parametrize(
-    "name", ["histogram", "support_line", "lfdr", "envelope", "pi0", "rejections"]
+    "name", ["histogram", "qq", "support_line", "lfdr", "envelope", "pi0", "rejections"]
 )
 
 
@@ -35,7 +36,7 @@ def test_awkward_families_are_drawn_and_labelled(name):
     frame = pl.DataFrame({"g": keys, "p": [0.01, 0.5, 1, 0.7, 0, 0, None]}).to_pandas()
     figure = getattr(frame.fdr.plot, name)(by="g")
     figure.savefig(io.BytesIO())
-    assert [ax.get_title() for ax in figure.axes[:4]] == [keys[0], "one", "zeros", "None"]
+    assert [ax.get_title() for ax in figure.axes[:4]] == [keys[0], "one", "zeros", "missing"]
     assert all(ax.get_xlabel() and ax.get_ylabel() for ax in figure.axes[:3])
     assert getattr(frame[:0].fdr.plot, name)(by="g").axes
 
@@ -56,7 +57,7 @@ def test_the_histogram_is_a_density(one):
 
 
 def test_the_support_line_touches_from_below(one):
-    (x0, y0), (x1, y1) = lines(one.fdr.plot.support_line())["support line: 248 rejected"]
+    (x0, y0), (x1, y1) = lines(one.fdr.plot.support_line())["support line (SL) at 0.2"]
     slope = (y1 - y0) / (x1 - x0)
     assert slope == pytest.approx(0.2 / one.height)
     gaps = np.sort(one["pvalue"]) - (y0 + slope * np.arange(1, one.height + 1))
@@ -73,9 +74,14 @@ def test_rejection_counts_are_those_of_r(one):
     assert found == [183, 248, 113, 192]
 
 
-def test_the_fdp_bound_is_the_ratio_and_lfdr_lies_above_q(one):
-    found, bound, share = (xy[:, 1] for xy in lines(one.fdr.plot.envelope(fdr.Simes())).values())
-    np.testing.assert_allclose(share, bound / found)
+def test_the_envelope_shows_its_level_and_its_confidence(one):
+    curves = lines(one.fdr.plot.envelope(fdr.Simes(0.1, 0.9)))
+    lengths, bounds = curves["Simes bound, which holds with probability 0.9"].T
+    assert bounds.tolist() == sorted(fdr.Simes(0.1, 0.9)(one["pvalue"])["padj"])[: len(lengths)]
+    assert curves["accepted share, γ = 0.1"][0, 1] == 0.1
+
+
+def test_lfdr_lies_above_q(one):
     curves = lines(one.fdr.plot.lfdr())
     assert (curves["local fdr"][:, 1] >= curves["q-value"][:, 1] - 1e-12).all()
 
@@ -95,3 +101,65 @@ def test_sellkes_curve_is_drawn_only_where_it_is_a_floor(leukemia):
         for p, floor in (xy.T for xy in floors):
             assert not (floor > curves["local fdr"][:, 1]).any()
             assert np.isnan(floor[p >= 1 / np.e]).all()
+
+
+@plots
+def test_one_legend_that_covers_no_panel(name, leukemia):
+    figure = getattr(leukemia.fdr.plot, name)(by="contrast", figsize=(8, 6))
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert tuple(figure.get_size_inches()) == (8, 6)
+    assert len(figure.axes) == 4
+    assert not any(
+        ax.get_legend() or legend.get_window_extent().overlaps(ax.bbox) for ax in figure.axes
+    )
+
+
+def test_qq_has_its_band_and_its_inflation(one):
+    (ax,) = one.fdr.plot.qq().axes
+    assert (
+        f"λ = {np.median(stats.chi2.isf(one['pvalue'], 1)) / stats.chi2.median(1):.2f}"
+        in ax.texts[0].get_text()
+    )
+    assert lines(ax.figure)["p-values"][0] == pytest.approx(
+        [np.log10(one.height + 1), -np.log10(one["pvalue"].min())]
+    )
+    highest = ax.collections[0].get_paths()[0].vertices[:, 1].max()
+    assert highest == pytest.approx(-np.log10(stats.beta.ppf(0.025, 1, one.height)))
+
+
+def test_the_volcano_marks_and_names_the_discoveries(one):
+    figure = one.with_columns(probe="$" + pl.col("probe") + "^{$").fdr.plot.volcano(
+        "log_fc", "sl", "probe"
+    )
+    figure.savefig(io.BytesIO())
+    assert len(lines(figure)["discoveries: SL at 0.2"]) == 248
+    assert figure.axes[0].texts[1].get_text() == f"${one.sort('pvalue')['probe'][0]}^{{$"
+    (sl,) = one.fdr.plot.rejections("sl").axes[0].lines
+    assert figure.axes[0].lines[1].get_color() == sl.get_color()
+
+
+def test_a_large_volcano_keeps_its_outliers_and_its_zeros():
+    rng = np.random.default_rng(0)
+    frame = pl.DataFrame(
+        {"p": [0, 1e-90, *rng.random(300_000)], "x": [3.0, -9, *rng.normal(size=300_000)]},
+        strict=False,
+    )
+    curves = lines(frame.fdr.plot.volcano("x"))
+    assert len(curves["other tests"]) < 50_000
+    assert curves["discoveries: BH at 0.05"][0] == pytest.approx([-9, 90])
+    assert curves["p = 0, drawn at the top"][0, 0] == 3
+
+
+def test_weights(one):
+    procedure = fdr.IHW(covariate="mean_expr")
+    drawn = lines(one.fdr.plot.weights(procedure))["learnt weights; each fold has its own"]
+    assert set(map(tuple, drawn)) == set(
+        one.fdr.annotate(procedure).select("mean_expr", "ihw_weight").rows()
+    )
+    kinds = one.with_columns(mean_expr=pl.when(pl.col("mean_expr") > 6).then(pl.lit("$high^{$")))
+    figure = kinds.fdr.plot.weights(procedure)
+    figure.savefig(io.BytesIO())
+    assert figure.axes[0].get_xticklabels()[0].get_text() == "$high^{$"
+    with pytest.raises(fdr.FDRError, match="learns no weights"):
+        one.fdr.plot.weights(fdr.BH())
