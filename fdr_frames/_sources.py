@@ -19,6 +19,9 @@ HEMERIK = (
     "proportion, Biometrika."
 )
 HEESEN_JANSSEN = "Heesen and Janssen (2016), on dynamic adaptive multiple tests."
+HOCHBERG = "Hochberg (1988), on a sharper Bonferroni procedure."
+HOLM = "Holm (1979), on a sequentially rejective test."
+HOMMEL = "Hommel (1988), on a stagewise rejective test."
 IGNATIADIS_HUBER = "Ignatiadis and Huber (2021), on cross-weighted multiple testing."
 KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
 LIANG_NETTLETON = "Liang and Nettleton (2012), on adaptive and dynamic adaptive procedures."
@@ -30,6 +33,7 @@ MOSTOW_XIANG = (
     "Mostow and Xiang (2026), Adaptive procedures for boundary FDR control, arXiv:2603.26955."
 )
 SELLKE = "Sellke, Bayarri and Berger (2001), on the calibration of p-values."
+SIDAK = "Šidák (1967), on simultaneous confidence regions."
 STEPHENS = "Stephens (2017), on adaptive shrinkage, as in R's `ashr`."
 STOREY = "Storey, Taylor and Siegmund (2004), on estimating the share of true nulls."
 STRIMMER = "Strimmer (2008), on a unified approach to the FDR, as in R's `fdrtool`."

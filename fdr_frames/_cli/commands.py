@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -10,15 +11,25 @@ import fdr_frames as fdr
 from fdr_frames._cli import options as o
 from fdr_frames._cli.jobs import Job
 from fdr_frames._cli.language import speaking_flags
-from fdr_frames._cli.report import aligned
 from fdr_frames._cli.values import PARSERS, parse_pi0, parse_procedure
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
-from fdr_frames._files.writing import check_writable, replacing
-from fdr_frames._procedures.lookup import COMMANDS, Preset, named, plan_of
+from fdr_frames._files.replacing import check_writable, replacing
+from fdr_frames._procedures.lookup import COMMANDS, COMPARED, Preset, plan_of
 from fdr_frames.accessors._procedures import Accessor
 
-PLOTS = ("histogram", "support-line", "lfdr", "envelope", "pi0", "rejections")
+# The options that each kind takes, besides --procedure.
+PLOTS = {
+    "histogram": ["pi0"],
+    "qq": [],
+    "volcano": ["effect", "label"],
+    "support-line": ["alpha", "pi0"],
+    "lfdr": ["pi0"],
+    "envelope": [],
+    "pi0": ["alpha"],
+    "rejections": [],
+    "weights": [],
+}
 PICTURES = ("png", "svg", "pdf")
 
 
@@ -84,44 +95,55 @@ def summary(job: Job, procedure: Sequence[str]) -> None:
 
 
 @command(
+    "report",
+    "-o report.html",
+    o.option("--output -o", "An .html file. Without one, the table is printed.", metavar="FILE"),
+    o.PROCEDURES,
+)
+def report(job: Job, output: str | None, procedure: Sequence[str]) -> None:
+    """One HTML page with counts, guarantees, plots, top hits and a methods paragraph."""
+    replace(job, output=output).report([parse_procedure(text) for text in procedure or COMPARED])
+
+
+@command(
     "plot",
     "--kind lfdr -o lfdr.png",
     click.Option(["--output", "-o"], required=True, help="A .png, .svg or .pdf file."),
     o.option("--kind", f"{', '.join(PLOTS)}.", "histogram"),
     o.option("--alpha", "For support-line and pi0.", type=float),
     o.option("--pi0", "For histogram, support-line and lfdr."),
+    o.column("--effect", "For volcano: the effects."),
+    o.column("--label", "For volcano: the names of the top hits."),
     o.PROCEDURES,
 )
-def plot(
-    job: Job, output: str, kind: str, alpha: float | None, pi0: str | None, procedure: Sequence[str]
-) -> None:
-    """Draw a diagnostic plot. --procedure is for envelope and rejections."""
+def plot(job: Job, output: str, kind: str, procedure: Sequence[str], **given: Any) -> None:
+    """Draw a plot. --procedure is for volcano, envelope, weights and rejections."""
     from fdr_frames._plots import Plots
 
-    kind = choice("kind", kind, PLOTS)
+    kind = choice("kind", kind, tuple(PLOTS))
     picture = choice("the ending of -o", job.format or os.path.splitext(output)[1][1:], PICTURES)
     check_writable(output)
-    procedures = [parse_procedure(text) for text in procedure or []]
-    given = {"alpha": alpha, "pi0": parse_pi0(pi0)}
-    keywords = {option: value for option, value in given.items() if value is not None}
-    takes = {
-        "histogram": ["pi0"],
-        "support-line": ["alpha", "pi0"],
-        "lfdr": ["pi0"],
-        "pi0": ["alpha"],
+    procedures = [parse_procedure(text) for text in procedure]
+    given = {
+        key: value
+        for key, value in (given | {"pi0": parse_pi0(given["pi0"])}).items()
+        if value is not None
     }
-    for option in keywords.keys() - set(takes.get(kind, [])):
-        raise FDRError(f"The {kind} plot takes no --{option}.")
-    if len(procedures) > {"envelope": 1, "rejections": len(procedures)}.get(kind, 0):
-        raise FDRError(
-            "--procedure goes once with envelope, or any number of times with rejections."
-        )
+    for option in given.keys() - set(PLOTS[kind]):
+        raise FDRError(f"The {kind} plot takes no `{option}`.")
+    most = {"envelope": 1, "volcano": 1, "weights": 1, "rejections": len(procedures)}.get(kind, 0)
+    if not (kind == "weights") <= len(procedures) <= most:
+        raise FDRError(f"The {kind} plot takes {'one' if most else 'no'} `procedure`.")
+    if kind == "volcano" and "effect" not in given:
+        raise FDRError("The volcano plot needs `effect`, the column of effects.")
+    first = [given.pop("effect")] if kind == "volcano" else []
     os.environ["MPLBACKEND"] = "Agg"
-    method = kind.replace("-", "_")
+    method = getattr(Plots, kind.replace("-", "_"))
     figure = job.apply(
         job.open(),
         [plan_of(each) for each in procedures],
-        lambda table, **given: getattr(Plots(table), method)(*procedures, **keywords, **given),
+        lambda table, **columns: method(Plots(table), *first, *procedures, **given, **columns),
+        keeps_z=False,
     )
     with replacing(output) as image:
         figure.savefig(image, format=picture, dpi=150)
@@ -130,14 +152,5 @@ def plot(
 @app.command("demo", epilog="Example: fdr-frames demo")
 def demo() -> None:
     """Run three procedures by contrast on the leukemia table that ships with the package."""
-    procedures = [named(name) for name in ("sl", "bh", "mfdp")]
-    lines = fdr.summary(fdr.datasets.leukemia(), *procedures, by="contrast")
     print("Acute lymphoblastic leukemia (Chiaretti et al. 2004): 12,625 probes, four contrasts\n")
-    print(
-        aligned(
-            lines.select("contrast", "procedure", "tests", "rejections", "threshold", "fdp_outer")
-        )
-    )
-    print("\nfdp_outer estimates the share of false rejections in the worse half of them.")
-    for procedure in procedures:
-        print(f"{type(procedure).__name__}: {plan_of(procedure).guarantee}.")
+    print(fdr.report(fdr.datasets.leukemia(), "sl", "bh", "mfdp", by="contrast"))

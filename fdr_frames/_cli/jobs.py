@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import polars as pl
 
-from fdr_frames._cli.report import show_families, working
+from fdr_frames._cli.progress import show_families, working
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.compiling.compiler import load_numba
 from fdr_frames._core.errors import FDRError
@@ -22,9 +22,11 @@ from fdr_frames._files.layout import Wishes
 from fdr_frames._files.loading import naming_lines
 from fdr_frames._files.many import ManyFiles, expand
 from fdr_frames._files.passthrough import Passthrough
+from fdr_frames._files.replacing import check_writable, descriptor_of, replacing
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._report import report
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.discoveries import streamed
@@ -78,7 +80,9 @@ class Job:
         """The call, checked on the header before a long read."""
         plans = list(plans)
         try:
-            columns = self.columns(files, keeps_z=any(plan.takes_z for plan in plans))
+            columns = self.columns(
+                files, keeps_z=bool(plans) and all(plan.takes_z for plan in plans)
+            )
             comparison = Comparison(files, plans, **columns)
         except FDRError:
             if files.first.text and files.first.text.is_vcf:
@@ -108,8 +112,8 @@ class Job:
 
     def _format(self, files: ManyFiles) -> str:
         if self.output not in (None, "-"):
-            writing.check_writable(str(self.output))
-            if self.format is None and writing.descriptor_of(str(self.output)) is None:
+            check_writable(str(self.output))
+            if self.format is None and descriptor_of(str(self.output)) is None:
                 return writing.format_of(str(self.output))
         if self.format is not None:
             return choice("format", self.format, tuple(dict.fromkeys(writing.FORMATS.values())))
@@ -118,7 +122,7 @@ class Job:
 
     def _emit(self, write: Callable[[IO[bytes]], object]) -> None:
         if self.output not in (None, "-"):
-            with working("Writing"), writing.replacing(str(self.output)) as file:
+            with working("Writing"), replacing(str(self.output)) as file:
                 write(file)
             return
         try:
@@ -185,20 +189,42 @@ class Job:
         self._write(files, frame, kind, request)
         return frame
 
-    def apply(self, files: ManyFiles, plans: Sequence[Plan], verb: Callable[..., Any]) -> Any:
+    def apply(
+        self,
+        files: ManyFiles,
+        plans: Sequence[Plan],
+        verb: Callable[..., Any],
+        keeps_z: bool = False,
+    ) -> Any:
         """`verb(table, p=, by=)` on the whole table."""
         self.request(files, plans)
         with working("Reading"):
             table = TextTable(files.whole())
         with naming_lines(files.place_of), working("Testing"):
-            return verb(
-                table, **self.columns(files, keeps_z=bool(plans) and all(p.takes_z for p in plans))
-            )
+            return verb(table, **self.columns(files, keeps_z))
+
+    def report(self, procedures: Sequence[Procedure]) -> None:
+        """Printed, unless there is a file to save it to."""
+        if saves := self.output not in (None, "-"):
+            check_writable(str(self.output))
+        plans = [plan_of(each) for each in procedures]
+        result = self.apply(
+            self.open(), plans, lambda table, **given: report(table, *procedures, **given)
+        )
+        print(result, file=sys.stderr if saves else sys.stdout)
+        if saves:
+            result.save(self.output)
 
     def summary(self, procedures: Sequence[Procedure]) -> None:
+        if self.output is None and self.format is None and sys.stdout.isatty():
+            self.report(procedures)
+            return
         files, plans = self.open(), [plan_of(each) for each in procedures]
         kind = self._format(files)
         lines = self.apply(
-            files, plans, lambda table, **given: summary(table, *procedures, **given)
+            files,
+            plans,
+            lambda table, **given: summary(table, *procedures, **given),
+            all(plan.takes_z for plan in plans),
         )
         self._write(files, lines, kind, replace(self.request(files, plans), tested=[]))

@@ -53,6 +53,8 @@ seed : int
     The seed of the random numbers. The same seed gives the same result.
 ax : matplotlib Axes, or several, optional
     Where to draw, one Axes for each family. By default a new figure is made.
+figsize : (float, float), optional
+    The width and the height of a new figure, in inches.
 engine : str
     The kind of frame that will be checked: `"polars"` or `"pandas"`.
 scenario : scenario

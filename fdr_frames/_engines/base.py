@@ -184,6 +184,10 @@ class Table(Engine):
             grouping = combine_keys(grouping, self.key(name))
         return grouping
 
+    def row_labels(self, rows: Ints) -> list[Any] | None:
+        """What names these rows, where that is no column, as an unnamed pandas index."""
+        return None
+
     def ranks(self, name: str) -> Floats:
         grouping = self.key(name)
         used, ranks = grouping.in_order, np.full(grouping.count, np.nan)

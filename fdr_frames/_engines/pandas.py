@@ -123,6 +123,10 @@ class PandasTable(Table):
         frame = pd.DataFrame(dict(enumerate(picked)), index=pd.RangeIndex(len(rows)))
         return type(self)(frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1))
 
+    def row_labels(self, rows: Ints) -> list[Any] | None:
+        index = self.frame.index
+        return None if any(index.names) or index.dtype.kind in "iu" else list(index[rows])
+
     def cells(self) -> list[tuple[Any, ...]]:
         objects = self.frame.astype(object).where(self.frame.notna(), None)
         return list(objects.itertuples(index=False, name=None))

@@ -18,7 +18,7 @@ from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.hommel import hommel
 from fdr_frames._procedures.plan import Outcome, Plan, TailRule
 from fdr_frames._procedures.underflow import DeepRule
-from fdr_frames._sources import BENJAMINI_YEKUTIELI, MEIJER
+from fdr_frames._sources import BENJAMINI_YEKUTIELI, HOCHBERG, HOLM, HOMMEL, MEIJER, SIDAK
 
 ANY = "under any dependence"
 PRDS = "under independence or positive dependence (PRDS)"
@@ -31,6 +31,15 @@ ASSUMPTIONS = {
     "hommel": PRDS,
     "sidak": INDEPENDENT,
     "holm-sidak": INDEPENDENT,
+}
+TITLES = {  # And sources.
+    "BY": ("Benjamini–Yekutieli", BENJAMINI_YEKUTIELI),
+    "bonferroni": ("Bonferroni",),
+    "holm": ("Holm", HOLM),
+    "hochberg": ("Hochberg", HOCHBERG),
+    "hommel": ("Hommel", HOMMEL, MEIJER),
+    "sidak": ("Šidák", SIDAK),
+    "holm-sidak": ("Holm–Šidák", HOLM, SIDAK),
 }
 SPELLINGS = {method.lower(): method for method in ASSUMPTIONS} | {
     "fdr-by": "BY",
@@ -106,7 +115,7 @@ class Adjust(Procedure):
 
     _commands: ClassVar[Presets] = {"adjust": {}}
     _aliases: ClassVar[Presets] = {name: {"method": method} for name, method in SPELLINGS.items()}
-    _sources = (BENJAMINI_YEKUTIELI, MEIJER)
+    _sources = (BENJAMINI_YEKUTIELI, HOLM, HOCHBERG, HOMMEL, MEIJER, SIDAK)
 
     def __post_init__(self) -> None:
         spelled = str(self.method).lower().replace("_", "-")
@@ -125,9 +134,10 @@ class Adjust(Procedure):
             prefix=self.method.lower().replace("-", "_"),
             outputs=("reject", "padj"),
             guarantee=f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}",
-            sources={"BY": (BENJAMINI_YEKUTIELI,), "hommel": (MEIJER,)}.get(self.method, ()),
+            sources=TITLES[self.method][1:],
             run=lambda sample: self._tail_rule(sample).finish(sample),
             label=self.method if self.method == "BY" else self.method.title(),
+            title=f"the {TITLES[self.method][0]} correction",
             level=self.alpha,
             goes_deep=True,
             lists_top_hits=self.n_tests is not None,

@@ -145,7 +145,8 @@ class Ash(Procedure):
 
     Examples
     --------
-    >>> table = de.filter(contrast="T_vs_B").with_columns(se=pl.col("log_fc") / pl.col("t"))
+    >>> table = de.filter(pl.col("log_fc") != 0, contrast="T_vs_B")
+    >>> table = table.with_columns(se=pl.col("log_fc") / pl.col("t"))
     >>> shrunk = fdr.annotate(table, fdr.Ash(beta="log_fc", se="se"))
     >>> (shrunk["ash_mean"].abs() <= shrunk["log_fc"].abs()).all()
     True
@@ -177,6 +178,7 @@ class Ash(Procedure):
             sources=self._sources,
             run=self._run,
             label="ash",
+            title="adaptive shrinkage",
             level=self.alpha,
             maker=Maker(self.beta, self._pvalues),
         )

@@ -168,6 +168,7 @@ class BH(Procedure):
             sources=(BENJAMINI_HOCHBERG, *share.sources),
             run=self._run,
             label=f"{'weighted ' * weighted}BH{share.label}",
+            title=f"the {'weighted ' * weighted}Benjamini–Hochberg procedure",
             level=self.alpha,
             goes_deep=True,
             at_level=None if share.only_counts else self._with_alpha,

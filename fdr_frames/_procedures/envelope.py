@@ -81,6 +81,7 @@ class Envelope(Procedure):
             sources=self._sources,
             run=lambda sample: self._staircase(sample).outcome(sample),
             label=label,
+            title=f"the {label} bound on the false discovery proportion",
             level=self.gamma,
             run_into=lambda sample, padj: self._staircase(sample).outcome(sample, padj),
             envelope=envelope,

@@ -72,6 +72,7 @@ class Hierarchical(Procedure):
             sources=self._sources,
             run=self._run,
             label="Hierarchical",
+            title="hierarchical testing of families",
             level=self.alpha,
             at_level=self._with_alpha,
             across=Across(_simes_pvalues, self._run),

@@ -145,6 +145,7 @@ class IndependentFilter(Procedure):
             sources=(LOVE, BENJAMINI_HOCHBERG),
             run=self._run,
             label="filtered BH",
+            title="the Benjamini–Hochberg procedure after independent filtering",
             level=self.alpha,
             at_level=self._with_alpha,
         )

@@ -71,6 +71,7 @@ class Plan:
     sources: tuple[str, ...]
     run: Callable[[Sample], Outcome]
     label: str  # A few words, for a legend.
+    title: str  # As a paper would name it.
     level: float = np.nan
     score: str = "padj"
     # The procedure at another level, if its scores hold at one level only.

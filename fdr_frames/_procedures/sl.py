@@ -100,6 +100,7 @@ class SL(Procedure):
             sources=(XIANG,) if share.fixed else (*self._sources, *share.sources),
             run=self._run,
             label=f"SL{share.label}",
+            title="the support line procedure",
             level=self.alpha,
             at_level=None if share.only_counts else self._with_alpha,
             tail_rule=self._tail_rule if share.only_counts else None,

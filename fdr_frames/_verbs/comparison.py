@@ -38,3 +38,6 @@ class Comparison:
         for request, positions in self._requests:
             for sample in request.samples(table, grouping):
                 yield sample, positions
+
+    def request_of(self, position: int) -> Request:
+        return next(request for request, positions in self._requests if position in positions)

@@ -7,6 +7,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import ProcedureLike
+from fdr_frames._report import Results, report
 from fdr_frames._verbs.annotate import annotate
 from fdr_frames._verbs.bound import bound
 from fdr_frames._verbs.combine import combine
@@ -55,6 +56,17 @@ class Verbs:
     ) -> Any:
         """Compare procedures, with a row for each family and procedure."""
         return summary(self._frame, *procedures, p=p, z=z, neglog10=neglog10, by=by)
+
+    @documented(like=report)
+    def report(
+        self,
+        *procedures: ProcedureLike,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+    ) -> Results:
+        """Compare procedures in a form to read, to share and to cite."""
+        return report(self._frame, *procedures, p=p, neglog10=neglog10, by=by)
 
     @documented(like=padj)
     def padj(

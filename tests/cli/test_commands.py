@@ -166,7 +166,18 @@ def test_errors_in_a_glob_name_the_file(folder):
 
 
 @pytest.mark.parametrize(
-    "kind", ["histogram", "support-line", "lfdr", "envelope", "pi0", "rejections"]
+    "kind",
+    [
+        "histogram",
+        "support-line",
+        "lfdr",
+        "envelope",
+        "pi0",
+        "rejections",
+        "qq --z t",
+        "volcano --effect log_fc --label probe --procedure sl",
+        "weights --procedure IHW(covariate='mean_expr')",
+    ],
 )
 def test_plot(kind, folder):
     call(f"plot results.tsv --kind {kind} -o out.png")

@@ -150,6 +150,7 @@ class DiscreteBH(Procedure):
             sources=(DOHLER_DEPENDENT if self.dependent else DOHLER,),
             run=self._run,
             label="discrete BY" if self.dependent else "discrete BH",
+            title="exact tests with an FDR procedure for discrete p-values",
             level=self.alpha,
             maker=Maker(test.columns[0], lambda cells: test.bounds(cells)[0]),
         )

@@ -107,6 +107,7 @@ class IHW(Procedure):
             sources=self._sources,
             run=self._run,
             label="IHW" + ", storey" * (self.pi0 != 1),
+            title="independent hypothesis weighting",
             level=self.alpha,
             at_level=self._with_alpha,
         )

@@ -176,6 +176,7 @@ class LocalFDR(Procedure):
             ),
             run=self._run,
             label="local fdr",
+            title="a threshold on the local false discovery rate",
             score="lfdr",
             takes_z=True,
             needs_z=needs_z,

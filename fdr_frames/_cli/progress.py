@@ -9,6 +9,7 @@ import polars as pl
 from polars.selectors import by_name
 
 from fdr_frames._core.errors import counted
+from fdr_frames._core.text import Grid
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.request import Request
 
@@ -25,19 +26,6 @@ def working(what: str) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
-
-
-def aligned(frame: pl.DataFrame) -> str:
-    def text(cell: object) -> str:
-        return "-" if cell is None else f"{cell:.4g}" if isinstance(cell, float) else str(cell)
-
-    rows = [frame.columns, *([text(cell) for cell in row] for row in frame.rows())]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.rjust if kind.is_numeric() else str.ljust for kind in frame.dtypes]
-    return "\n".join(
-        "  ".join(pad(c, width) for c, width, pad in zip(row, widths, pads, strict=True)).rstrip()
-        for row in rows
-    )
 
 
 def show_families(
@@ -65,10 +53,8 @@ def show_families(
             lines = frame.group_by(keys, maintain_order=True).agg(**figures)
         else:
             lines = frame.select(**figures)
-        print(
-            f"{plan.procedure!r} on {tested}\n{aligned(lines.head(SHOWN_FAMILIES))}",
-            file=sys.stderr,
-        )
+        shown = Grid(lines.columns, lines.head(SHOWN_FAMILIES).rows()).aligned()
+        print(f"{plan.procedure!r} on {tested}\n{shown}", file=sys.stderr)
         if lines.height > SHOWN_FAMILIES:
             more = counted(lines.height - SHOWN_FAMILIES, "more family", "more families")
             print(f"... and {more}; `fdr-frames summary` lists all.", file=sys.stderr)

@@ -1,0 +1,131 @@
+"""The report as HTML. Every text goes through `escape`, and nothing is fetched."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from itertools import chain, repeat
+
+from fdr_frames._core.text import Grid
+from fdr_frames._report.findings import PLOTTED_FAMILIES, Findings
+from fdr_frames._report.prose import EXPLANATION, cited, guarantees
+from fdr_frames.pi0._names import NullShare
+
+STYLE = """
+.fdr { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: auto; padding: 0 1rem 2rem;
+  color: #1a1a1a; background: #fff; overflow-wrap: anywhere }
+.fdr h2 { margin-top: 2rem; font-size: 1.25rem }
+.fdr .table { overflow: auto; max-height: 32rem }
+.fdr table { border-collapse: collapse; font-size: 0.875rem; white-space: nowrap }
+.fdr th { position: sticky; top: 0; background: #f1f3f5 }
+.fdr th, .fdr td { padding: 0.25rem 0.6rem; text-align: left; border-bottom: 1px solid #dee2e6 }
+.fdr .number { text-align: right; font-variant-numeric: tabular-nums }
+.fdr .note, .fdr figcaption { color: #555; font-size: 0.875rem }
+.fdr .warning { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 0.8rem }
+.fdr figure { margin: 1.5rem 0 } .fdr img { max-width: 100% }
+.fdr dt { font-weight: 600 } .fdr dd { margin: 0 0 0.8rem }
+@media (max-width: 40rem) {
+  .fdr table { font-size: 0.75rem } .fdr th, .fdr td { padding: 0.25rem }
+  .fdr td:not(.number) { white-space: normal; min-width: 6rem }
+}
+"""
+TERMS = {
+    "boundary FDR": "The boundary FDR is the chance that the last, weakest discovery is false.",
+    "FDR ≤": "The FDR, or false discovery rate, is the average share of false discoveries.",
+    "FDP": "The FDP is the share of false discoveries in this very list.",
+    "γ": "γ is the share of false discoveries that is accepted.",
+    "local fdr": "The local fdr is the chance that one row is a true null.",
+    "null": "A null is a test in which there is truly no effect.",
+    "uniform": "Uniform means that a null's p-value is equally likely to be anywhere in [0, 1].",
+    "PRDS": "Positive dependence means that one small p-value does not make others larger.",
+    "π0": "π0 is the share of tests that are null.",
+}
+MOST_FAMILIES = 100
+
+
+def _table(grid: Grid) -> str:
+    kinds = [' class="number"' if is_number else "" for is_number in grid.numeric]
+    head, *body = (
+        "".join(
+            f"<{tag}{kind}>{escape(cell)}</{tag}>" for cell, kind in zip(row, kinds, strict=True)
+        )
+        for tag, row in zip(chain(["th"], repeat("td")), grid.as_text(), strict=False)
+    )
+    rows = "".join(f"<tr>{row}</tr>\n" for row in body)
+    return f'<div class="table"><table><tr>{head}</tr>\n{rows}</table></div>'
+
+
+def _paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{escape(text.replace("`", ""))}</p>' if text else ""
+
+
+def _figures(findings: Findings) -> Iterator[str]:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        yield _paragraph("Install matplotlib to see the plots here.", "note")
+        return
+    from fdr_frames._plots import diagnostics
+    from fdr_frames._plots.canvas import Wanted, draw
+
+    if (families := len(findings.rejections)) > PLOTTED_FAMILIES:
+        yield _paragraph(
+            f"The {PLOTTED_FAMILIES} of {families:,} families with the most discoveries:",
+            "note",
+        )
+    wanted = Wanted(findings.wanted["p"], None, findings.wanted["by"], None, None)
+    for paint, caption in (
+        (
+            partial(diagnostics.histogram, 40, NullShare("storey")),
+            "The right half should be about flat. If it is not, the tests may be at fault.",
+        ),
+        (diagnostics.qq, "Points above the band are signals, or tests that are too eager."),
+    ):
+        with warnings.catch_warnings(action="ignore"):  # The page has given them already.
+            image = io.BytesIO()
+            draw(findings.plotted, wanted, paint, make_figure=Figure).savefig(image, dpi=100)
+        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+        picture = f'<img src="{source}" alt="{caption}">'
+        yield f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"
+
+
+def _sections(findings: Findings, methods: str) -> Iterator[str]:
+    yield from (_paragraph(f"Warning: {message}", "warning") for message in findings.warnings)
+    lines, rest = findings.some_lines(MOST_FAMILIES)
+    yield "<h2>Discoveries</h2>"
+    if rest:
+        yield _table(findings.totals()) + _paragraph(rest, "note")
+    yield _table(lines) + _paragraph(EXPLANATION, "note")
+    promises = guarantees(findings.plans)
+    entries = (f"<dt>{escape(name)}</dt><dd>{escape(text)}.</dd>" for name, text in promises)
+    yield f"<h2>What is guaranteed, within each family</h2><dl>{''.join(entries)}</dl>"
+    yield _paragraph(
+        " ".join(text for term, text in TERMS.items() if any(term in each for _, each in promises)),
+        "note",
+    )
+    yield "<h2>Diagnostic plots</h2>"
+    yield from _figures(findings)
+    yield f"<h2>Top discoveries of {escape(findings.plans[0].label)}</h2>"
+    yield _table(findings.top) if findings.top.rows else _paragraph("There are none.")
+    yield "<h2>Methods</h2>" + _paragraph(methods)
+    yield from (_paragraph(source, "note") for source in cited(findings.plans))
+
+
+def fragment(findings: Findings, methods: str) -> str:
+    body = "\n".join(_sections(findings, methods))
+    # These classes keep a notebook from typesetting what lies between two dollar signs.
+    kinds = "fdr tex2jax_ignore mathjax_ignore"
+    return (
+        f'<style>{STYLE}</style>\n<div class="{kinds}">\n<h1>Multiple testing</h1>\n{body}\n</div>'
+    )
+
+
+def page(findings: Findings, methods: str) -> str:
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>Multiple testing</title></head>\n"
+        f"<body>\n{fragment(findings, methods)}\n</body></html>\n"
+    )

@@ -1,0 +1,98 @@
+import os
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import numpy as np
+import polars as pl
+import pytest
+from strategies import mixture
+
+import fdr_frames as fdr
+
+
+class Page(HTMLParser):
+    def __init__(self, report, folder):
+        super().__init__()
+        self.tags, self.texts, self.sources = [], [], []
+        report.save(folder / "report.html")
+        self.size = (folder / "report.html").stat().st_size
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_it_prints_each_count_and_each_guarantee_once(any_engine, leukemia):
+    text = str(fdr.report(any_engine.make(leukemia), fdr.BH(0.05), "sl", by="contrast"))
+    counts = [line.split()[-3] for line in text.splitlines()[1:9]]
+    assert (counts[1::2], sum(map(int, counts[::2]))) == (["2950", "248", "474", "12"], 3607)
+    assert text.count("boundary FDR ≤ 0.2") == 1
+    assert max(map(len, text.splitlines())) <= 100
+
+
+def test_the_page_stands_alone(leukemia, tmp_path):
+    report = leukemia.fdr.report("bh", fdr.IHW(covariate="mean_expr"), by="contrast")
+    page = Page(report, tmp_path)
+    assert len(page.sources) == 2
+    assert all(source.startswith("data:image/png") for source in page.sources)
+    assert leukemia.sort("pvalue")["probe"][0] in page.texts
+    assert report.methods in page.texts
+    for part in ("3,607 discoveries", "Benjamini and Hochberg 1995", "Ignatiadis", fdr.__version__):
+        assert part in report.methods
+
+
+def test_labels_stay_text_and_warnings_are_shown(tmp_path):
+    label = "<script>alert(1)</script> $x^{$"
+    frame = pl.DataFrame({"<b>": label, "note": "<img src=x>", "p": np.full(40, 0.001)})
+    with pytest.warns(fdr.FDRWarning, match="filtered"):
+        page = Page(frame.fdr.report("bh", by="<b>"), tmp_path)
+    assert not {"script", "b"} & set(page.tags)
+    assert {label, "<img src=x>"} <= set(page.texts)
+    assert any(text.startswith("Warning: No p-value is above") for text in page.texts)
+
+
+def test_20_000_families_stay_readable(tmp_path):
+    frame = pl.DataFrame(
+        {"g": np.arange(200_000) // 10, "p": mixture(np.random.default_rng(0), 200_000)}
+    )
+    report = frame.fdr.report("bh", by="g")
+    lines, total = str(report).splitlines(), frame.fdr.bh(by="g")["bh_reject"].sum()
+    assert len(lines) < 40
+    assert lines[1].split()[-2:] == ["200000", str(total)]
+    assert Page(report, tmp_path).size < 400_000
+
+
+def test_other_inputs(leukemia, tmp_path):
+    one = leukemia.filter(contrast="T_vs_B").with_columns(
+        se=0.2, x=-pl.col("pvalue").log10(), p2="pvalue"
+    )
+    named = one.to_pandas().set_index("probe").rename_axis(None)
+    assert one.sort("pvalue")["probe"][0] in Page(named.fdr.report(neglog10="x"), tmp_path).texts
+    assert "each of 2 families" in one.fdr.report(p=["pvalue", "p2"]).methods
+    assert "ash_padj" in Page(one.fdr.report(fdr.Ash(beta="log_fc", se="se")), tmp_path).texts
+    for by in (None, "contrast"):
+        assert "There are none." in Page(one.clear().fdr.report(by=by), tmp_path).texts
+    with pytest.raises(fdr.FDRError, match="end its name in"):
+        one.fdr.report().save(tmp_path / "results.tsv")
+
+
+def test_without_matplotlib(leukemia, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    page = Page(leukemia.fdr.report(by="contrast"), tmp_path)
+    assert "img" not in page.tags
+    assert "2950" in page.texts
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_summary_prints_the_table_on_a_terminal(tmp_path):
+    (tmp_path / "t.tsv").write_text("g\tp\na\t0.01\n")
+    command = [sys.executable, "-m", "fdr_frames", "summary", tmp_path / "t.tsv"]
+    screen, terminal = os.openpty()
+    subprocess.run(command, stdout=terminal, check=True)
+    assert "BH: FDR" in os.read(screen, 9999).decode()
+    assert subprocess.check_output(command).startswith(b"procedure\tlevel\ttests")
