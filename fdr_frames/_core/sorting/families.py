@@ -56,13 +56,13 @@ class Families(ABC):
         """A per-family quantity for each sorted value."""
         return np.repeat(per_family, self.sizes)
 
-    def resort(self, values: Floats, stable: bool = False) -> "Families":
+    def resort(self, values: Floats) -> "Families":
         """The same families, sorted on other values that are given in this order."""
         count = len(self.sizes)
         if count == 1:
-            return sort_families(values, Grouping.single(len(values)), stable)
+            return sort_families(values, Grouping.single(len(values)))
         codes = np.repeat(np.arange(count, dtype=np.uint32), self.sizes)
-        return sort_families(values, Grouping.of(codes, count), stable)
+        return sort_families(values, Grouping.of(codes, count))
 
     @abstractmethod
     def to_rows(self, results: Floats) -> Floats:
@@ -83,8 +83,11 @@ class Families(ABC):
 class _ByArgsort(Families):
     """NumPy's sort, which needs no compiling."""
 
-    def __init__(self, values: Floats, grouping: Grouping, stable: bool) -> None:
-        order = values.argsort(stable=stable)  # NaN sorts last.
+    def __init__(self, values: Floats, grouping: Grouping) -> None:
+        order = values.argsort()  # NaN sorts last.
+        ascending = values[order]
+        if np.count_nonzero(ascending[1:] == ascending[:-1]):
+            order = values.argsort(kind="stable")  # Several times slower, so only for ties.
         order = order[: len(order) - np.count_nonzero(np.isnan(values))]
         offsets = np.zeros(grouping.count + 1, np.int64)
         if grouping.keyed:
@@ -109,7 +112,7 @@ class _ByArgsort(Families):
 
 
 class _ByBuckets(Families):
-    """The compiled sort, in two levels that each stay in the cache. It is stable."""
+    """The compiled sort, in two levels that each stay in the cache."""
 
     def __init__(self, values: Floats, grouping: Grouping) -> None:
         parts = partition(values, grouping)
@@ -180,11 +183,11 @@ class _ByBuckets(Families):
 _sorting = Meter()
 
 
-def sort_families(values: Floats, grouping: Grouping, stable: bool = False) -> Families:
-    """The values must lie in [0, 1] or be NaN. With `stable`, ties keep their order."""
+def sort_families(values: Floats, grouping: Grouping) -> Families:
+    """The values must lie in [0, 1] or be NaN. Ties keep their order."""
     # NumPy sorts a row in a fifth of a step, and is the quicker one on few rows.
     pays = len(values) >= FEWEST_FOR_BUCKETS and _sorting.compiling_pays(len(values) // 5)
-    return _ByBuckets(values, grouping) if pays else _ByArgsort(values, grouping, stable)
+    return _ByBuckets(values, grouping) if pays else _ByArgsort(values, grouping)
 
 
 def sorting_key(values: Floats) -> Floats:

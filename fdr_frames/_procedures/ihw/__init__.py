@@ -120,7 +120,7 @@ class IHW(Procedure):
         )
         if not categorical:
             check_covariate(sample, x)
-        by_x = families.resort(np.fmin(sorting_key(x), MISSING), stable=True)
+        by_x = families.resort(np.fmin(sorting_key(x), MISSING))
         folds = np.empty(0, np.int64)
         if self.folds is not None:
             labels = by_x.to_sorted(families.to_sorted(sample.others[self.folds, "ranks"]))
