@@ -23,6 +23,7 @@ def test_classical_corrections(method, p, unlisted):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.filterwarnings("ignore:.*multiples of")
 @pytest.mark.parametrize("digits", [3, 17])
 def test_classical_corrections_equal_statsmodels(method, digits):
     p = (mixture(np.random.default_rng(1), 600) * 0.999).round(digits)

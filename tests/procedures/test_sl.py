@@ -25,6 +25,7 @@ def test_support_line(p, alpha, pi0):
 
 
 @pytest.mark.parametrize("size", [47, 48, 49, 500, 70_000])
+@pytest.mark.filterwarnings("ignore:.*multiples of")
 @pytest.mark.parametrize("digits", [2, 17])
 def test_long_minorants_equal_scipys_isotonic_regression(size, digits):
     p = np.sort(mixture(np.random.default_rng(size), size).round(digits))
