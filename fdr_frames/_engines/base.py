@@ -138,6 +138,11 @@ class Table(Engine):
     def rows(self) -> int:
         return len(self.frame)
 
+    @property
+    def stores_constants(self) -> bool:
+        """Whether `attach` keeps a view of one number as that number, which saves filling rows."""
+        return False
+
     @abstractmethod
     def numbers(self, name: str) -> Floats:
         """A column as contiguous float64, with NaN for what is missing. Do not write to it."""

@@ -18,11 +18,14 @@ from fdr_frames._core.types import Array, Bools, Floats, Ints
 from fdr_frames._engines.base import Columns, Step, Table
 
 CHECKED_AT_ONCE = 1 << 18
+CONSTANTS_FROM = 1 << 16  # On fewer rows, evaluating a literal costs more than filling a column.
 
 
 def to_series(name: str, values: Array) -> pl.Series:
     if values.dtype == object:
         return pl.Series(name, values.tolist(), pl.String)
+    if values.dtype == np.bool_:  # Three times as fast as from NumPy's booleans.
+        return pl.Series(name, values.view(np.uint8)).cast(pl.Boolean)
     # polars would look for NaN on one thread.
     is_whole = (
         values.dtype != np.float64
@@ -74,6 +77,10 @@ class PolarsTable(Table):
     @property
     def columns(self) -> list[Any]:
         return self.frame.columns
+
+    @property
+    def stores_constants(self) -> bool:
+        return self.rows >= CONSTANTS_FROM and not self.is_series
 
     def column(self, name: str) -> pl.Series:
         adopted: pl.Series | None = self._adopted.get(name)
@@ -159,6 +166,11 @@ class PolarsTable(Table):
         return type(self)(frame_of([*self.frame, *other.frame]))
 
     def attach(self, columns: Columns) -> Any:
+        if self.stores_constants and any(values.strides == (0,) for values in columns.values()):
+            return self.frame.with_columns(
+                pl.lit(v[0], pl.Float64).alias(n) if v.strides == (0,) else to_series(n, v)
+                for n, v in columns.items()
+            )
         new = [to_series(name, values) for name, values in columns.items()]
         if not self.frame.width:
             return pl.DataFrame(new)

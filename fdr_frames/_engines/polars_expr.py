@@ -27,6 +27,10 @@ class _Batch(PolarsTable):
         super().__init__(next(iter(columns.values())))
         self._adopted, self._outer = columns, list(outer)
 
+    @property
+    def stores_constants(self) -> bool:
+        return False
+
     def grouping(self, keys: list[str]) -> Grouping:
         return super().grouping(self._outer + keys)
 

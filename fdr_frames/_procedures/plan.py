@@ -126,12 +126,17 @@ class Plan:
             return self.across.run(sample, np.concatenate(surveys))
         return self.run(sample)
 
-    def columns(self, sample: Sample, surveys: Sequence[Floats] = ()) -> dict[str, Array]:
-        """The outputs in row order. The caller hands the sample over, and may not use it again."""
+    def columns(
+        self, sample: Sample, surveys: Sequence[Floats] = (), broadcast: bool = False
+    ) -> dict[str, Array]:
+        """The outputs in row order. The caller hands the sample over, and may not use it again.
+
+        With `broadcast`, an output that is the same in every row may be a view of one number.
+        """
         if self.run_into is None:
-            return self.unpacked(sample, self.outcome(sample, surveys))
+            return self.unpacked(sample, self.outcome(sample, surveys), broadcast)
         self.inspect(sample)
-        return self.unpacked(sample, self.run_into(sample, sample.p))
+        return self.unpacked(sample, self.run_into(sample, sample.p), broadcast)
 
     def scores(self, sample: Sample, surveys: Sequence[Floats] = ()) -> Floats:
         """The `score` output alone, in row order."""
@@ -139,10 +144,16 @@ class Plan:
         decide(scores, self.level)
         return scores
 
-    def unpacked(self, sample: Sample, outcome: Outcome) -> dict[str, Array]:
-        columns: dict[str, Array] = sample.families.unpack(
-            outcome.by_value, outcome.by_family, sample.values
-        )
+    def unpacked(
+        self, sample: Sample, outcome: Outcome, broadcast: bool = False
+    ) -> dict[str, Array]:
+        columns: dict[str, Array] = {}
+        if broadcast and len(sample.p) == len(sample.values):
+            for name, values in outcome.by_family.items():
+                if (values == values[0]).all():
+                    columns[name] = np.broadcast_to(np.float64(values[0]), len(sample.p))
+        by_family = {name: v for name, v in outcome.by_family.items() if name not in columns}
+        columns |= sample.families.unpack(outcome.by_value, by_family, sample.values)
         if sample.neglog10 is not None and outcome.deep:
             columns["neglog10_padj"] = neglog10_padj(
                 columns["padj"], sample.neglog10, sample.families.grouping, outcome.deep

@@ -19,7 +19,7 @@ def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -
 
     def compute(table: Table) -> Columns:
         def work(sample: Sample) -> Columns:
-            outputs = plan.columns(sample, surveys(table, sample.column))
+            outputs = plan.columns(sample, surveys(table, sample.column), table.stores_constants)
             return {names[sample.column][output]: values for output, values in outputs.items()}
 
         return {k: v for columns in request.each_sample(table, work) for k, v in columns.items()}
