@@ -1,9 +1,12 @@
-"""Set up a virtual environment in the checkout, then run the demo or the tests in it.
+"""Set up a virtual environment in the checkout, then run one task in it.
 
     python scripts/run.py demo
     python scripts/run.py test [--oldest] [arguments for pytest]
+    python scripts/run.py docs
+    python scripts/run.py recipes
 
-`--oldest` uses a second environment, with every dependency at its lower bound.
+`--oldest` uses a second environment, with every dependency at its lower bound. The recipes have
+one of their own too, since their tools are heavy.
 """
 
 import os
@@ -13,6 +16,13 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# What each task installs, and the module that it runs.
+TASKS = {
+    "demo": (".", "fdr_frames demo"),
+    "test": (".[test]", "pytest -q -n 2"),
+    "docs": (".[docs]", "sphinx -q -W -E -c docs -d build/doctrees . build/site"),
+    "recipes": (".[recipes]", "pytest -q --noconftest tests/recipes.py"),
+}
 
 
 def lower_bounds():
@@ -25,18 +35,18 @@ def lower_bounds():
 
 
 def main(task=None, *arguments):
-    if task not in ("demo", "test"):
+    if task not in TASKS:
         return __doc__
     if sys.version_info < (3, 11):  # noqa: UP036
         return "fdr-frames needs Python 3.11 or later."
     oldest = "--oldest" in arguments
-    home = ROOT / (".venv-oldest" if oldest else ".venv")
+    home = ROOT / (".venv-recipes" if task == "recipes" else ".venv-oldest" if oldest else ".venv")
     python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
         venv.create(home, with_pip=True)
     print(f"Installing into {home.name}; the first time takes a few minutes.", flush=True)
-    wanted = ["-e", ".[test]" if task == "test" else ".", *(lower_bounds() if oldest else [])]
-    run = ["fdr_frames", "demo"] if task == "demo" else ["pytest", "-q", "-n", "2"]
+    wanted = ["-e", TASKS[task][0], *(lower_bounds() if oldest else [])]
+    run = TASKS[task][1].split()
     run += [argument for argument in arguments if argument != "--oldest"]
     install = [python, "-m", "pip", "install", "--quiet", *wanted]
     return subprocess.call(install, cwd=ROOT) or subprocess.call([python, "-m", *run], cwd=ROOT)

@@ -7,11 +7,11 @@ import pytest
 from matplotlib import pyplot
 
 from fdr_frames._docstrings import entries, sections
-from scripts.make_api_reference import sections as public
+from scripts.public_names import public_names
 
 PUBLIC = {
-    f"{prefix}.{name}": thing
-    for _, _, prefix, members in public()
+    name: thing
+    for members in public_names().values()
     for name, thing in members.items()
     if not (isinstance(thing, type) and issubclass(thing, Exception))
 }

@@ -44,7 +44,7 @@ class RightBoundary(Estimator):
     grid : sequence of float, optional
         A grid of your own.
     quantiles : bool
-        Whether to take the p-values of rank ⌈k·m/`bins`⌉ among the m tests as the grid.
+        Whether to take the p-values of rank ⌈k·m / bins⌉ among the m tests as the grid.
 
     Notes
     -----

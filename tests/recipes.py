@@ -1,0 +1,81 @@
+"""The recipes, against the real tools. Run it with `python scripts/run.py recipes`."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+from pages import ROOT, run_examples
+from scipy.stats import false_discovery_control
+
+_, *PARTS = re.split(r"\n## ", (ROOT / "docs/recipes.md").read_text(encoding="utf-8"))
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+
+@pytest.fixture
+def recipe(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+    def run(word):
+        (part,) = [each for each in PARTS if word in each.partition("\n")[0]]
+        return run_examples(part, word)
+
+    return run
+
+
+def test_every_recipe_has_a_test():
+    assert len(PARTS) == sum(name.startswith("test_") for name in globals()) - 1
+
+
+def test_pydeseq2(recipe):
+    results = recipe("PyDESeq2")["results"]
+    theirs, ours = results["padj"] <= 0.05, results["filter_reject"]
+    assert (theirs != ours).sum() <= 0.02 * theirs.sum()
+    assert results["bh_reject"].sum() < theirs.sum() < results["ihw_reject"].sum()
+
+
+def test_scanpy(recipe):
+    markers = recipe("scanpy")["markers"]
+    np.testing.assert_allclose(markers["bh_padj"], markers["pvals_adj"], rtol=1e-9, atol=1e-300)
+
+
+def test_gwas(recipe):
+    recipe("GWAS")
+    hits = pl.read_csv("hits.tsv", separator="\t")
+    assert hits["bh_neglog10_padj"].max() == pytest.approx(900 - np.log10(30_000 / 3))
+
+
+def test_eqtl(recipe):
+    names = recipe("eQTL")
+    assert set(names["genes"].filter("bh_reject")["gene"]) == set(names["variants"]["gene"])
+
+
+def test_enrichment(recipe):
+    sets = recipe("enrichment")["sets"]
+    assert sets["discrete_reject"].sum() > sets["bh_reject"].sum() > 0
+
+
+def test_correlations(recipe):
+    names = recipe("correlation")
+    above = np.triu_indices(len(names["p"]), 1)
+    np.testing.assert_allclose(
+        names["q"].to_numpy()[above], false_discovery_control(names["p"].to_numpy()[above])
+    )
+
+
+def test_decoys(recipe):
+    found = recipe("decoy")["found"]
+    assert found.height > 500
+    assert 1 - found["correct"].mean() < 0.025
+
+
+def test_snakemake(recipe):
+    recipe("Snakemake")
+    assert pl.read_parquet("corrected/T_vs_B.parquet")["sl_reject"].sum() == 2950
+    assert "2950" in Path("report.html").read_text(encoding="utf-8")
