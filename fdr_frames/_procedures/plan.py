@@ -155,8 +155,13 @@ class Plan:
         by_family = {name: v for name, v in outcome.by_family.items() if name not in columns}
         columns |= sample.families.unpack(outcome.by_value, by_family, sample.values)
         if sample.neglog10 is not None and outcome.deep:
+            # These p-values were converted by us, so their array is ours to use again.
             columns["neglog10_padj"] = neglog10_padj(
-                columns["padj"], sample.neglog10, sample.families.grouping, outcome.deep
+                columns["padj"],
+                sample.neglog10,
+                sample.families.grouping,
+                outcome.deep,
+                sample.values,
             )
         for output in self.outputs:
             if output.endswith("reject"):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Ints
 
@@ -35,22 +35,24 @@ def _in_windows(x: Floats, families: Ints, rule: DeepRule, shift: float) -> Floa
     return np.asarray(base - MARGIN - np.log10(padj))
 
 
-def neglog10_padj(padj: Floats, x: Floats, grouping: Grouping, rule: DeepRule) -> Floats:
+def neglog10_padj(
+    padj: Floats, x: Floats, grouping: Grouping, rule: DeepRule, out: Floats
+) -> Floats:
     """`padj` and `x`, which is −log10 p, are in row order."""
-    out = np.empty(len(padj))
-
-    def logarithm(span: slice) -> None:
-        with np.errstate(divide="ignore"):
-            np.log(padj[span], out=out[span])
-        np.abs(np.multiply(out[span], 1 / math.log(10), out=out[span]), out=out[span])
-
-    over_rows(logarithm, len(out))
     if rule.weights is not None:
         with np.errstate(divide="ignore", invalid="ignore"):
             x = x + np.log10(rule.weights())
-    rows = np.flatnonzero(x > WINDOW)
-    if not len(rows):
+
+    def logarithm(span: slice) -> None:
+        with np.errstate(divide="ignore"):
+            np.log2(padj[span], out=out[span])
+        np.abs(np.multiply(out[span], math.log10(2), out=out[span]), out=out[span])
+
+    over_blocks(logarithm, len(out))
+    found = over_blocks(lambda span: span.start + np.flatnonzero(x[span] > WINDOW), len(x))
+    if not any(map(len, found)):
         return out
+    rows = np.concatenate(found)
     families = grouping.codes[rows].astype(np.int64) if grouping.keyed else 0 * rows
     order = np.lexsort((-x[rows], families))
     rows, families = rows[order], families[order]

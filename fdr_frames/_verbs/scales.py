@@ -9,7 +9,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import Cells, wald
 from fdr_frames._core.checking.numbers import refuse_rows
-from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.types import Floats
 
 LN10 = math.log(10)
@@ -17,7 +17,7 @@ ROUNDING = 1e-6
 
 
 def checked_neglog10(column: str, x: Floats) -> Floats:
-    if not (x < 0).any():
+    if not any(over_blocks(lambda span: (x[span] < 0).any(), len(x))):
         return x
     hint = "A −log10 p cannot be negative. For the natural logarithm, use `pvalues(ln=...)`."
     refuse_rows(column, x < -ROUNDING, x, "below 0", hint)
@@ -33,7 +33,7 @@ def checked_ln(column: str, x: Floats) -> Floats:
 def _from_neglog10(x: Floats) -> Floats:
     p = np.empty(len(x))
     # Five times as fast as a power of ten, and within 1e-13 of it.
-    over_rows(lambda s: np.exp2(np.multiply(x[s], -math.log2(10), out=p[s]), out=p[s]), len(x))
+    over_blocks(lambda s: np.exp2(np.multiply(x[s], -math.log2(10), out=p[s]), out=p[s]), len(x))
     return p
 
 

@@ -93,6 +93,16 @@ def over_rows(work: Callable[[slice], T], rows: int) -> list[T]:
     return run_all(lambda start, stop: work(slice(start, stop)), even_spans(rows, threads), threads)
 
 
+def over_blocks(work: Callable[[slice], T], rows: int) -> list[T]:
+    """Like `over_rows`, on spans that stay in the cache through several of NumPy's passes."""
+
+    def each(span: slice) -> list[T]:
+        starts = range(span.start, span.stop, 1 << 16)
+        return [work(slice(start, min(start + starts.step, span.stop))) for start in starts]
+
+    return [result for results in over_rows(each, rows) for result in results]
+
+
 def over_segments(work: Callable[[int, int], T], offsets: Ints, steps: int = 0) -> list[T]:
     """`work(first, last)` on runs of whole segments that hold about equally many rows."""
     rows, segments = int(offsets[-1]), len(offsets) - 1
