@@ -45,7 +45,9 @@ def _grids(source: Source, sheet: str | None) -> dict[str, list[list[str]]]:
                 grid.extend([] for _ in range(row + 1 - len(grid)))
                 grid[row] += [""] * (column + 1 - len(grid[row]))
                 grid[row][column] = text
-    except Exception as error:  # The readers raise whatever their zip and XML parsers do.
+    except BaseException as error:  # The readers raise whatever their parsers do, or panic.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise source.error(
             f"it is no sound {source.kind} workbook, or it needs a password ({error})."
         ) from None
