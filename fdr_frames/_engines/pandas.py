@@ -15,6 +15,7 @@ from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.base import OTHER_INDEX, Columns, Step, Table
 
 NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
+FEW_COLUMNS = 20
 
 
 def _in_arrow(column: Any, name: str = "x") -> Table | None:
@@ -159,6 +160,10 @@ class PandasTable(Table):
             for place, each in enumerate(self.columns):
                 if each == label:
                     frame.isetitem(place, column.copy())
+        if NO_COPY and present and len(new) <= FEW_COLUMNS:
+            # In pandas 2, `concat` would merge the user's columns with ours, which copies them.
+            for label in list(new):
+                frame[label] = new.pop(label)
         if not new:
             return frame
         # All at once: adding columns one by one takes quadratic time.
