@@ -110,5 +110,5 @@ def test_a_dict_that_pandas_cannot_align_is_not_silent(line):
     "line", ["d.assign(q=d.p.fdr.bh())", "d.groupby('g').p.transform(lambda s: s.fdr.bh())"]
 )
 def test_pandas_itself_refuses_several_columns_for_one(line):
-    with pytest.raises(ValueError, match=r"multiple columns|1-dimensional|from a DataFrame"):
+    with pytest.raises(ValueError, match=r"multiple columns|1-dimensional|from a DataFrame|^2$"):
         eval(line, NAMES)

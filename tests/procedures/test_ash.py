@@ -8,6 +8,7 @@ import fdr_frames as fdr
 
 @pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("signal", [0, 0.5])
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # Older scipy says so.
 def test_it_equals_a_general_optimiser(signal):
     rng = np.random.default_rng(0)
     s = rng.uniform(0.5, 1, 150)
