@@ -14,7 +14,7 @@ DEFINITIONS = {
     "bonferroni": lambda p, w: min(1, len(p) * min(p)),
     "fisher": lambda p, w: stats.combine_pvalues(p, "fisher").pvalue,
     "stouffer": lambda p, w: stats.combine_pvalues(p, "stouffer", w).pvalue,
-    "cauchy": lambda p, w: stats.cauchy.sf(np.average(stats.cauchy.isf(p), weights=w)),
+    "cauchy": lambda p, w: np.arctan2(1, np.average(1 / np.tan(np.pi * p), weights=w)) / np.pi,
 }
 
 
