@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.errors import FDRError, NonsenseError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sorting.families import Families
@@ -153,7 +154,8 @@ class Sample(Census):
         return thinned_out(self.p)
 
     def has_zeros(self) -> bool:
-        return not self.p.take(self.offsets[:-1], mode="clip").all()
+        starts = self.offsets[:-1]
+        return not all(over_rows(lambda f: self.p.take(starts[f], mode="clip").all(), len(starts)))
 
     def least_positive(self) -> float:
         positive = np.nan_to_num(self.count_above(0.0)).astype(np.int64)
@@ -163,7 +165,9 @@ class Sample(Census):
         return bool(self.m.max() == 1 and self.families.grouping.row_counts().max() == 1)
 
     def any_above_half(self) -> Bools:
-        return (self.p[self.offsets[1:] - 1] > 0.5) & (self.m > 0)
+        ends = self.offsets[1:]
+        above = over_rows(lambda f: self.p.take(ends[f] - 1) > 0.5, len(ends))
+        return np.concatenate(above) & (self.m > 0)
 
     def _column_range(self, name: str) -> tuple[Floats, Floats]:
         counts = np.where(np.isnan(self.values), np.nan, self.others[name])

@@ -115,6 +115,12 @@ def loop(first_, last_, offsets_, results_, {parameters}):
 """
 
 
+def _per_family(value: Any) -> Floats:
+    """Always of one type, so that a kernel is compiled once. It is copied only if it must be."""
+    array = np.array(value, np.float64, copy=None, order="C", ndmin=1)
+    return array if array.flags.writeable else array.copy()
+
+
 class FamilyKernel:
     """A kernel written for one family, and run on every family that is not empty.
 
@@ -165,7 +171,7 @@ class FamilyKernel:
     ) -> Floats:
         families = len(offsets) - 1
         prepared = [
-            np.array(value, np.float64, ndmin=1) if kind is float else value
+            _per_family(value) if kind is float else value
             for value, kind in zip(arguments, self._kinds.values(), strict=True)
         ]
         results = np.empty((self._width or 1, 0 if self._returns is None else families))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.compiling.threads import over_blocks, over_rows
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.hashing import AT_ONCE, hashed_key, hashing_pays
@@ -44,18 +44,19 @@ def integer_key(values: Array) -> Grouping:
         starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
         runs = _factorize(values[starts])
         return Grouping.of(np.repeat(runs.codes, np.diff(starts, append=rows)), runs.count)
-    ranges = over_rows(lambda span: (values[span].min(), values[span].max()), rows)
+    # Close numbers serve as their own codes. Unused ones cost little, and wrapping cancels out.
+    codes = np.empty(rows, np.uint32)
+
+    def narrow(span: slice) -> tuple[Any, Any]:
+        codes[span] = values[span]
+        return values[span].min(), values[span].max()
+
+    ranges = over_blocks(narrow, rows)
     low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
     if int(high) - int(low) > rows // 8:
         return _factorize(values)
-    # Close numbers serve as their own codes. Unused ones cost little, and wrapping cancels out.
-    codes, base = np.empty(rows, np.uint32), np.uint32(int(low) % 2**32)
-    over_rows(
-        lambda span: np.subtract(
-            values[span], base, codes[span], dtype=np.uint32, casting="unsafe"
-        ),
-        rows,
-    )
+    if base := np.uint32(int(low) % 2**32):
+        over_rows(lambda span: np.subtract(codes[span], base, out=codes[span]), rows)
     return Grouping.of(codes, int(high) - int(low) + 1)
 
 

@@ -11,11 +11,13 @@ import numpy as np
 from fdr_frames._core.compiling.compiler import native_kernel, prefetch
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Floats, Indices, Ints, read_only
+from fdr_frames._core.types import Array, Floats, Indices, Ints, read_only
 
 EXPONENTS = 1024  # Of floats in [0, 1].
 SAMPLE_STEP = 101  # Prime, so that rows which cycle through the families are sampled evenly.
 UNSPLIT_ROWS = 1 << 15
+PADDING = 16  # Keeps the threads' counts apart in the cache.
+Tasks = list[tuple[int, int, int]]  # Each thread's number, first row and end.
 
 
 @dataclass(frozen=True)
@@ -56,27 +58,39 @@ def _choose_buckets(
     bits: Ints, codes: Indices, routes: Ints, curves: Ints, shift: int, slots: Indices, counts: Ints
 ) -> None:
     """Write each row's bucket to `slots`. The last bucket takes the missing values."""
+    route = routes[0]
     for row in range(len(bits)):
-        magnitude = bits[row] & 0x7FFFFFFFFFFFFFFF
-        exponent = magnitude >> 52
-        bucket = routes[codes[row] if len(codes) else 0]
+        high = (bits[row] >> 32) & 0x7FFFFFFF
+        if len(codes):
+            route = routes[codes[row]]
+        bucket, exponent, fraction = np.int64(route), high >> 20, high & 0xFFFFF
         if exponent >= EXPONENTS:
             bucket = len(counts) - 1
-        elif bucket < 0:
-            cell = np.uint64(~bucket * EXPONENTS + exponent)
-            fraction = (magnitude >> 32) & 0xFFFFF
-            bucket = (curves[cell, 0] + (fraction * curves[cell, 1] >> 20)) >> shift
+        elif route < 0:
+            cell = np.uint64(2 * (~route * EXPONENTS + exponent))
+            bucket = (curves[cell] + (fraction * curves[cell + np.uint64(1)] >> 20)) >> shift
         slots[row] = bucket
         counts[np.uint64(bucket)] += 1
 
 
 @native_kernel
 def _move_rows(
-    values: Floats, codes: Indices, cursors: Ints, slots: Indices, moved: Floats, tags: Indices
+    values: Floats,
+    codes: Indices,
+    routes: Array,
+    cursors: Ints,
+    slots: Indices,
+    moved: Floats,
+    tags: Indices,
 ) -> None:
+    """Each row's bucket is its family's in `routes`, or without any, the one in `slots`."""
     last = len(moved) - 1
     for row in range(len(values)):
-        bucket = slots[row]
+        if len(routes):
+            is_missing, family = values[row] != values[row], codes[row] if len(codes) else 0
+            bucket = np.uint32(len(cursors) - 1 if is_missing else routes[family])
+        else:
+            bucket = slots[row]
         slot = np.uint64(min(cursors[bucket], last))
         cursors[bucket] += 1
         slots[row] = slot
@@ -104,12 +118,56 @@ def _rank_curves(
     seen = np.bincount(cells, minlength=len(large) * EXPONENTS).reshape(-1, EXPONENTS)
     counts = seen * (sizes[:, None] - 1) // np.maximum(1, seen.sum(axis=1, keepdims=True))
     firsts = starts[:, None] + counts.cumsum(axis=1) - counts
-    return np.stack([firsts.ravel(), counts.ravel()], axis=1)
+    return np.stack([firsts.ravel(), counts.ravel()], axis=1).ravel()
 
 
 def _bucket_shift(tests: int, grouped: bool) -> int:
     """Log2 of the bucket size: few enough buckets to write to, each small enough to sort."""
     return min(max(tests.bit_length() - (8 if grouped else 10), 12), 16)
+
+
+def _route_by_value(
+    values: Floats,
+    codes: Indices,
+    offsets: Ints,
+    large: Ints,
+    shift: int,
+    slots: Indices,
+    tasks: Tasks,
+) -> Ints:
+    """Write each row's bucket to `slots`. Returns each task's number of rows in each bucket."""
+    # A large family shares no bucket: one is skipped on either side of it.
+    families = len(offsets) - 1
+    runs = np.diff(np.stack([large, large + 1], axis=1).ravel(), prepend=0, append=families)
+    routes = (offsets[:-1] >> shift) + np.repeat(np.arange(len(runs)), runs)
+    routes[large] = ~np.arange(len(large))
+    routes, bits = routes.astype(np.int32), values.view(np.int64)
+    starts = offsets[large] + ((2 * np.arange(len(large)) + 1) << shift)
+    sizes = offsets[large + 1] - offsets[large]
+    curves = _rank_curves(values, codes, large, starts, sizes, families)
+    filled = np.zeros((len(tasks), (offsets[-1] >> shift) + len(runs) + PADDING), np.int64)
+    run_all(
+        lambda part, a, b: _choose_buckets(
+            bits[a:b], codes[a:b], routes, curves, shift, slots[a:b], filled[part]
+        ),
+        tasks,
+        len(tasks),
+    )
+    return filled
+
+
+def _route_by_family(
+    offsets: Ints, counts: Indices, shift: int, tasks: Tasks
+) -> tuple[Array, Ints]:
+    """Where no family is split: its bucket, and each task's number of rows in each bucket."""
+    # Buckets a power of two apart would compete for the same few places in the cache.
+    starts = np.arange(0, offsets[-1] + 1, int(0.93 * 2**shift))
+    firsts = np.unique(offsets.searchsorted(starts))
+    runs = np.diff(firsts, append=len(offsets))
+    filled = np.zeros((len(tasks), len(firsts) + PADDING), np.int64)
+    filled[:, : len(firsts)] = np.add.reduceat(counts, firsts, axis=1, dtype=np.uint32)
+    filled[:, -1] = [stop - start for _, start, stop in tasks] - filled.sum(axis=1)
+    return np.repeat(np.arange(len(firsts), dtype=np.int32), runs), filled
 
 
 def partition(values: Floats, grouping: Grouping) -> Partition:
@@ -118,15 +176,15 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
     # Each thread counts every family, so many families leave room for few threads.
     threads = min(thread_count(rows), max(1, rows // max(1, grouping.count)))
     tasks = [(part, *span) for part, span in enumerate(even_spans(rows, threads))]
-    counts = np.zeros((threads, grouping.count + 16), np.uint32)  # Padded apart in the cache.
+    counts = np.zeros((threads, grouping.count + PADDING), np.uint32)
     ascending = run_all(
         lambda part, a, b: _count_tests(values[a:b], codes[a:b], counts[part]),
         tasks,
         threads,
     )
-    sizes = counts[:, : grouping.count].sum(axis=0, dtype=np.int64)
+    sizes = counts[:, : grouping.count].sum(axis=0, dtype=np.uint32)
     offsets = np.zeros(grouping.count + 1, np.int64)
-    sizes.cumsum(out=offsets[1:])
+    sizes.cumsum(dtype=np.int64, out=offsets[1:])
     tests = int(offsets[-1])
     order = codes if len(codes) else values
     seams = (order[start - 1] <= order[start] for _, start, _ in tasks[1:])
@@ -141,31 +199,20 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
         cuts = offsets[np.searchsorted(offsets, np.arange(0, tests, 1 << shift))]
         return Partition(offsets, np.unique(np.append(cuts, tests)), values, codes, None)
 
-    # A large family shares no bucket: one is skipped on either side of it.
-    runs = np.diff(np.stack([large, large + 1], axis=1).ravel(), prepend=0, append=grouping.count)
-    routes = (offsets[:-1] >> shift) + np.repeat(np.arange(len(runs)), runs)
-    curves = np.empty((0, 2), np.int64)
+    slots = np.empty(rows, np.uint32)
     if len(large):
-        starts = offsets[large] + ((2 * np.arange(len(large)) + 1) << shift)
-        curves = _rank_curves(values, codes, large, starts, sizes[large], grouping.count)
-        routes[large] = ~np.arange(len(large))
-    routes = routes.astype(np.int32)
-
-    slots, bits = np.empty(rows, np.uint32), values.view(np.int64)
-    filled = np.zeros((threads, (tests >> shift) + len(runs) + 16), np.int64)
-    run_all(
-        lambda part, a, b: _choose_buckets(
-            bits[a:b], codes[a:b], routes, curves, shift, slots[a:b], filled[part]
-        ),
-        tasks,
-        threads,
-    )
+        routes = np.empty(0, np.int32)
+        filled = _route_by_value(values, codes, offsets, large, shift, slots, tasks)
+    else:
+        routes, filled = _route_by_family(offsets, counts, shift, tasks)
     cursors = np.ascontiguousarray(filled.T.cumsum().reshape(-1, threads).T - filled)
     bounds = np.unique(cursors[0])
     moved, tags = np.empty(tests + 1), np.empty(tests + 1, np.uint32)
+    if len(large) and len(large) == np.count_nonzero(sizes):
+        codes = codes[:0]  # No bucket holds two families, so nobody reads the tags.
     run_all(
         lambda part, a, b: _move_rows(
-            values[a:b], codes[a:b], cursors[part], slots[a:b], moved, tags
+            values[a:b], codes[a:b], routes, cursors[part], slots[a:b], moved, tags
         ),
         tasks,
         threads,
