@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import helper, per_family, plain
-from fdr_frames._core.compiling.threads import over_rows
+from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 
 # Numbers this close are equal on paper and differ by rounding alone.
 TIE = 1e-12
 # The same for a quantity about to be rounded to a whole number.
 WHOLE = 1e-9
-IN_CACHE = 1 << 16  # Rows that NumPy can pass over twice for the price of once.
 
 
 @helper
@@ -45,7 +44,8 @@ def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, 
     `before` counts smaller p-values that are not listed.
     """
     values, out, smallest = plain(p), plain(padj), float(most)
-    nulls, skipped, capped = float(null_count), float(before), count_up_to(p, cap)
+    nulls, skipped = float(null_count), float(before)
+    capped = len(p) if cap >= 1 else count_up_to(p, cap)
     padj[capped:] = most
     for rank in range(capped, 0, -1):
         estimate = nulls * values[rank - 1] / (skipped + rank)
@@ -179,16 +179,13 @@ def decide(padj: Floats, level: float) -> Bools:
     reject = np.empty(len(padj), np.bool_)
 
     def work(span: slice) -> None:
-        for start in range(span.start, span.stop, IN_CACHE):
-            rows = slice(start, min(start + IN_CACHE, span.stop))
-            part = padj[rows]
-            near = np.less_equal(part, level * (1 + TIE), out=reject[rows]) & (
-                part >= level * (1 - TIE)
-            )
-            if near.any():
-                part[near] = level
+        part = padj[span]
+        np.less_equal(part, level * (1 + TIE), out=reject[span])
+        near = reject[span] & (part >= level * (1 - TIE))
+        if near.any():
+            part[near] = level
 
-    over_rows(work, len(padj))
+    over_blocks(work, len(padj))
     return reject
 
 

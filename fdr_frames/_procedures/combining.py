@@ -7,8 +7,8 @@ import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.compiling.compiler import kernel
-from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
-from fdr_frames._core.kernels import IN_CACHE, simes
+from fdr_frames._core.compiling.threads import IN_CACHE, even_spans, run_all, thread_count
+from fdr_frames._core.kernels import simes
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Indices

@@ -57,6 +57,16 @@ def test_sorts_as_numpy_does_and_finds_the_way_back(values, layout):
     assert np.array_equal(families.to_rows(sorted_rows), rows, equal_nan=True)
 
 
+@pytest.mark.parametrize("rows", [5000, 32_768, 32_769, ROWS])
+@pytest.mark.parametrize("missing", [slice(0), slice(1), slice(-1, None), slice(99, -99)])
+def test_an_ascending_family_with_missing_values_against_scipy(rows, missing):
+    p = np.sort(np.random.default_rng(1).random(rows))
+    p[missing] = np.nan
+    expected, tested = p.copy(), ~np.isnan(p)
+    expected[tested] = stats.false_discovery_control(p[tested])
+    np.testing.assert_allclose(fdr.padj(p), expected, rtol=1e-12)
+
+
 @pytest.mark.parametrize("key", [pl.Int16, pl.Int64, pl.String, pl.Categorical])
 @pytest.mark.parametrize("in_runs", [False, True])
 def test_large_keys_against_scipy(engine, key, in_runs):

@@ -19,6 +19,7 @@ from fdr_frames._core.types import Ints
 S = TypeVar("S")
 T = TypeVar("T")
 ROWS_PER_THREAD = 50_000
+IN_CACHE = 1 << 17  # Rows that NumPy can pass over twice for the price of once.
 
 
 def _quota(folder: Path) -> float:
@@ -97,7 +98,7 @@ def over_blocks(work: Callable[[slice], T], rows: int) -> list[T]:
     """Like `over_rows`, on spans that stay in the cache through several of NumPy's passes."""
 
     def each(span: slice) -> list[T]:
-        starts = range(span.start, span.stop, 1 << 16)
+        starts = range(span.start, span.stop, IN_CACHE)
         return [work(slice(start, min(start + starts.step, span.stop))) for start in starts]
 
     return [result for results in over_rows(each, rows) for result in results]

@@ -34,17 +34,8 @@ class Partition:
 
 @native_kernel
 def _count_tests(values: Floats, codes: Indices, counts: Indices) -> bool:
-    """Count each family's values, and tell whether the codes (without any, the values) ascend."""
-    descents = 0
-    if len(codes) == 0:
-        tests, later = 0, values[1:]
-        for row in range(len(values)):
-            tests += values[row] == values[row]
-        for row in range(len(later)):
-            descents += later[row] < values[row]
-        counts[0] = tests
-        return descents == 0
-    previous = codes[0]
+    """Count each family's values, and tell whether the codes ascend."""
+    descents, previous = 0, codes[0]
     for row in range(len(values)):
         code = codes[row]
         counts[code] += values[row] == values[row]
@@ -63,7 +54,7 @@ def _choose_buckets(
         high = (bits[row] >> 32) & 0x7FFFFFFF
         if len(codes):
             route = routes[codes[row]]
-        bucket, exponent, fraction = np.int64(route), high >> 20, high & 0xFFFFF
+        bucket, exponent, fraction = int(route), high >> 20, high & 0xFFFFF
         if exponent >= EXPONENTS:
             bucket = len(counts) - 1
         elif route < 0:
@@ -100,6 +91,7 @@ def _move_rows(
             if len(codes):
                 tags[slot] = codes[row]
                 prefetch(tags, np.int64(slot) + 20)
+                prefetch(routes, np.int64(codes[min(row + 32, len(codes) - 1)]))
 
 
 def _rank_curves(
@@ -170,25 +162,35 @@ def _route_by_family(
     return np.repeat(np.arange(len(firsts), dtype=np.int32), runs), filled
 
 
+def _survey(values: Floats, grouping: Grouping, tasks: Tasks) -> tuple[Indices, bool]:
+    """Each task's tests in each family, and whether the codes (without any, the values) ascend.
+
+    In one long family, missing values count as tests until the buckets are chosen.
+    """
+    codes, counts = grouping.codes, np.zeros((len(tasks), grouping.count + PADDING), np.uint32)
+    if not len(codes):
+        is_long = len(values) > UNSPLIT_ROWS
+        counts[0, 0] = len(values) if is_long else np.count_nonzero(values == values)
+        return counts, all((part[:-1] <= part[1:]).all() for part in (values[:64], values))
+    ascending = run_all(
+        lambda part, a, b: _count_tests(values[a:b], codes[a:b], counts[part]), tasks, len(tasks)
+    )
+    seams = (codes[start - 1] <= codes[start] for _, start, _ in tasks[1:])
+    return counts, all(ascending) and all(seams)
+
+
 def partition(values: Floats, grouping: Grouping) -> Partition:
     """Partition values in [0, 1] or NaN."""
     values, codes, rows = read_only(values), grouping.codes, grouping.rows
     # Each thread counts every family, so many families leave room for few threads.
     threads = min(thread_count(rows), max(1, rows // max(1, grouping.count)))
     tasks = [(part, *span) for part, span in enumerate(even_spans(rows, threads))]
-    counts = np.zeros((threads, grouping.count + PADDING), np.uint32)
-    ascending = run_all(
-        lambda part, a, b: _count_tests(values[a:b], codes[a:b], counts[part]),
-        tasks,
-        threads,
-    )
+    counts, ascending = _survey(values, grouping, tasks)
     sizes = counts[:, : grouping.count].sum(axis=0, dtype=np.uint32)
     offsets = np.zeros(grouping.count + 1, np.int64)
     sizes.cumsum(dtype=np.int64, out=offsets[1:])
     tests = int(offsets[-1])
-    order = codes if len(codes) else values
-    seams = (order[start - 1] <= order[start] for _, start, _ in tasks[1:])
-    in_order = tests == rows and all(ascending) and all(seams)
+    in_order = tests == rows and ascending
     is_sorted = in_order and not len(codes)  # As tables from limma and edgeR are.
     if is_sorted or tests == rows <= UNSPLIT_ROWS:
         return Partition(offsets, np.array([0, tests]), values, codes, None, is_sorted)
@@ -205,6 +207,7 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
         filled = _route_by_value(values, codes, offsets, large, shift, slots, tasks)
     else:
         routes, filled = _route_by_family(offsets, counts, shift, tasks)
+    tests = offsets[-1] = rows - int(filled[:, -1].sum())
     cursors = np.ascontiguousarray(filled.T.cumsum().reshape(-1, threads).T - filled)
     bounds = np.unique(cursors[0])
     moved, tags = np.empty(tests + 1), np.empty(tests + 1, np.uint32)
