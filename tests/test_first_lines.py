@@ -1,5 +1,7 @@
 """What a user of pandas or of polars types first. Each line works, or says what does."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -104,6 +106,19 @@ def test_it_says_what_does(line):
 def test_a_dict_that_pandas_cannot_align_is_not_silent(line):
     with pytest.warns(fdr.FDRWarning, match=r"will not align.*fdr\.padj"):
         eval(line, NAMES)
+
+
+@pytest.mark.parametrize("line", ["d[d.p.fdr.bh() < 0.05]", "0.2 >= d.p.fdr.sl()"])
+def test_comparing_every_output_with_a_level_is_not_silent(line):
+    with pytest.warns(fdr.FDRWarning, match=r"several columns.*_padj'.*fdr\.padj"):
+        eval(line, NAMES)
+
+
+def test_the_outputs_of_a_series_are_a_plain_frame_all_the_same():
+    result = d.p.fdr.bh()
+    assert type(result) is pd.DataFrame
+    assert (result == pickle.loads(pickle.dumps(result))).all(axis=None)
+    assert (result[["bh_padj"]] < 0.05).sum().item() == len(HITS)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """pandas DataFrames and Series."""
 
+import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Self, cast
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fdr_frames._core.checking.numbers import as_floats, not_numeric
-from fdr_frames._core.errors import FDRError
+from fdr_frames._core.errors import FDRError, warn
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import integer_key, object_key
 from fdr_frames._core.types import Bools, Floats, Ints
@@ -16,6 +17,10 @@ from fdr_frames._engines.base import OTHER_INDEX, Columns, Step, Table
 
 NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
 FEW_COLUMNS = 20
+COMPARED_WHOLE = (
+    "This result has several columns, and pandas compares each of them: used as a filter, it gives "
+    "only NaN. Compare its column {0!r}, or write `series.fdr.padj() < 0.05`."
+)
 
 
 def _in_arrow(column: Any, name: str = "x") -> Table | None:
@@ -173,6 +178,21 @@ class PandasTable(Table):
         return joined.__finalize__(frame)
 
 
+def _warn_when_compared(frame: pd.DataFrame, padj: str) -> None:
+    """`df[frame < 0.05]` would blank every cell in silence.
+
+    The frame must stay a plain DataFrame, so the hook is on this object alone. Copies lose it.
+    """
+    own = weakref.ref(frame)
+
+    def compare(other: Any, operator: Any) -> Any:
+        if isinstance(other, float) and 0 < other < 1:
+            warn(COMPARED_WHOLE.format(padj))
+        return cast(Any, pd.DataFrame)._cmp_method(own(), other, operator)  # noqa: SLF001
+
+    vars(frame)["_cmp_method"] = compare
+
+
 class PandasSeries(PandasTable):
     is_series = True
 
@@ -181,4 +201,7 @@ class PandasSeries(PandasTable):
         return cls(series.to_frame("p" if series.name is None else series.name))
 
     def extend(self, step: Step[Columns]) -> Any:
-        return PandasTable(pd.DataFrame(index=self.frame.index)).attach(step.compute(self))
+        result = PandasTable(pd.DataFrame(index=self.frame.index)).attach(step.compute(self))
+        if padj := [name for name in result.columns if name.endswith("_padj")]:
+            _warn_when_compared(result, padj[0])
+        return result
