@@ -35,7 +35,8 @@ def _results_file(rows, path):
 
 
 def startup():
-    """Whole processes that read a table, correct it and write it"""
+    """Whole processes that read a table, correct it and write it; medians of 21 rounds"""
+    # The best time of a whole process is mostly luck, too much so to show a difference of 10%.
     header("rows", "call", "peer", "its time", "ours, cold cache", "warm", "peer over ours")
     compileall.compile_dir(fdr.__path__[0], quiet=1)  # As pip does when it installs.
     for rows in (20_000, 60_000):
@@ -75,7 +76,9 @@ def startup():
                     partial(run, *ours),
                     partial(run, *ours, cold=False),
                 ]
-                theirs, cold, warm = race(dict(enumerate(contestants))).values()
+                theirs, cold, warm = race(
+                    dict(enumerate(contestants)), 21, patience=60, pick=np.median
+                ).values()
                 row(
                     f"{rows:,}",
                     label,

@@ -29,7 +29,7 @@ def table(groups, rows=ROWS):
     )
 
 
-def race(contestants, rounds=ROUNDS, check=None, patience=PATIENCE):
+def race(contestants, rounds=ROUNDS, check=None, patience=PATIENCE, pick=min):
     """Each contestant's best time in seconds. They take turns, so all meet the same machine."""
     times = {name: [] for name in contestants}
     for _ in range(rounds):
@@ -41,7 +41,7 @@ def race(contestants, rounds=ROUNDS, check=None, patience=PATIENCE):
                 if check and len(times[name]) == 1:
                     check(result)
                 del result
-    return {name: min(values) for name, values in times.items()}
+    return {name: pick(values) for name, values in times.items()}
 
 
 def in_child(function, *arguments):
