@@ -7,7 +7,6 @@ import signal
 import sys
 from contextlib import suppress
 
-from fdr_frames._cli.commands import app
 from fdr_frames._core.errors import FDRError
 
 
@@ -28,7 +27,12 @@ def _run() -> None:
         stop = getattr(signal, name, None)
         if stop and signal.getsignal(stop) == signal.SIG_DFL:  # Under nohup, one is ignored.
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
-    gc.freeze()  # What the imports made lives to the end, so it need not be searched.
+    # What the imports make lives to the end, so it need not be searched for garbage.
+    gc.disable()
+    from fdr_frames._cli.commands import app
+
+    gc.freeze()
+    gc.enable()
     try:
         app(prog_name="fdr-frames")
     except FDRError as error:

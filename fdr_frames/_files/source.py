@@ -128,8 +128,9 @@ class Source:
             yield file
 
     def pieces(self, size: int = 0) -> Iterator[bytes]:
-        """The unpacked bytes, in pieces of about BLOCK_BYTES."""
-        size = size or BLOCK_BYTES
+        """The unpacked bytes, in pieces of up to about BLOCK_BYTES."""
+        # A small file comes in several too, so that one is parsed while the next is checked.
+        size = size or min(BLOCK_BYTES, max(1 << 20, self.size // 8))
         with self.open() as file:
             if self.packing is None:
                 yield from iter(lambda: file.read(size), b"")

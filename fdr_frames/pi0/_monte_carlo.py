@@ -27,14 +27,14 @@ class Node(NamedTuple):
     calibration_size: int  # 0 for independent p-values.
 
 
-def _spacings(rng: np.random.Generator, replicates: int, count: int) -> Floats:
+def _spacings(rng: "np.random.Generator", replicates: int, count: int) -> Floats:
     """The `count` gaps that `count` − 1 uniforms leave in [0, 1]."""
     gaps = rng.standard_exponential((replicates, count))
     gaps /= gaps.sum(axis=1, keepdims=True)
     return gaps
 
 
-def _draw(rng: np.random.Generator, replicates: int, s: int, n: int) -> tuple[Floats, Floats]:
+def _draw(rng: "np.random.Generator", replicates: int, s: int, n: int) -> tuple[Floats, Floats]:
     """Rows of one zero and s − 1 null p-values, in order, and their multiplicities if any."""
     if n and s > n + 2:
         # More p-values than grid points: draw how many land on each.
