@@ -7,8 +7,9 @@ import numpy as np
 
 from fdr_frames._core.checking.notes import Notes
 from fdr_frames._core.compiling.compiler import kernel
-from fdr_frames._core.compiling.threads import IN_CACHE, even_spans, run_all, thread_count
+from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
 from fdr_frames._core.kernels import simes
+from fdr_frames._core.quantiles import normal_quantiles
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Indices
@@ -16,6 +17,7 @@ from fdr_frames._core.types import Floats, Indices
 METHODS = ("simes", "bonferroni", "fisher", "stouffer", "cauchy")
 WEIGHTED = ("stouffer", "cauchy")
 SPANS = 8  # Fixed, so that the number of threads cannot change a sum.
+AT_ONCE = 1 << 16  # Rows that stay in the cache with their terms and the sums.
 SHRINK = 2.0**-80  # Keeps a sum of cotangents finite down to the smallest float.
 ONES = (
     "One p-value of exactly 1 would cancel any signal, so {tally} of them in {where} are read as "
@@ -54,13 +56,13 @@ def _sums(
     def work(first: int, last: int) -> Floats:
         sums = np.zeros((grouping.count, 8))
         sums[:, LEAST] = np.inf
-        for start in range(first, last, IN_CACHE):
-            span = slice(start, min(start + IN_CACHE, last))
+        for start in range(first, last, AT_ONCE):
+            span = slice(start, min(start + AT_ONCE, last))
             with np.errstate(divide="ignore"):
                 _add_up(p[span], term(np.abs(p[span])), weights[span], codes[span], sums)
         return sums
 
-    spans = even_spans(len(p), min(SPANS, len(p) // (8 * grouping.count + IN_CACHE) + 1))
+    spans = even_spans(len(p), min(SPANS, len(p) // (8 * grouping.count + AT_ONCE) + 1))
     parts = np.array(run_all(work, spans, min(len(spans), thread_count(len(p)))))
     sums = parts.sum(axis=0)
     sums[:, LEAST] = parts[:, :, LEAST].min(axis=0)
@@ -76,7 +78,7 @@ def combined(
         return families.sizes.astype(np.float64), simes(families.offsets, families.p)
     from scipy import special
 
-    terms: dict[str, Any] = {"fisher": np.log, "stouffer": special.ndtri, "cauchy": _cotangent}
+    terms: dict[str, Any] = {"fisher": np.log, "stouffer": normal_quantiles, "cauchy": _cotangent}
     term = terms.get(method, lambda x: x)
     if weights is not None:
         weights = weights / np.fmax.reduce(weights[~np.isnan(p)], initial=1e-300)
