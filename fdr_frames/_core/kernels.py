@@ -182,7 +182,7 @@ def decide(padj: Floats, level: float) -> Bools:
         part = padj[span]
         np.less_equal(part, level * (1 + TIE), out=reject[span])
         near = reject[span] & (part >= level * (1 - TIE))
-        if near.any():
+        if np.count_nonzero(near):
             part[near] = level
 
     over_blocks(work, len(padj))

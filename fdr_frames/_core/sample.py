@@ -39,6 +39,10 @@ class Census(ABC):
     notes: Notes
     is_converted: bool  # The column held something else than p-values.
 
+    @property
+    def tests(self) -> int:
+        return int(self.m.sum())
+
     @abstractmethod
     def count_above(self, threshold: PerFamily) -> Floats:
         """#{p > threshold} in each family."""
@@ -123,6 +127,10 @@ class Sample(Census):
     def p(self) -> Floats:
         return self.families.p
 
+    @property
+    def tests(self) -> int:
+        return len(self.p)
+
     def each_family(self) -> Iterator[tuple[int, slice]]:
         """Those that have tests, each with its span of the sorted values."""
         starts = self.offsets.tolist()
@@ -154,6 +162,8 @@ class Sample(Census):
         return thinned_out(self.p)
 
     def has_zeros(self) -> bool:
+        if len(self.m) == 1:
+            return bool(self.p[0] == 0)
         starts = self.offsets[:-1]
         return not all(over_rows(lambda f: self.p.take(starts[f], mode="clip").all(), len(starts)))
 
@@ -165,6 +175,8 @@ class Sample(Census):
         return bool(self.m.max() == 1 and self.families.grouping.row_counts().max() == 1)
 
     def any_above_half(self) -> Bools:
+        if len(self.m) == 1:
+            return self.p[-1:] > 0.5
         ends = self.offsets[1:]
         above = over_rows(lambda f: self.p.take(ends[f] - 1) > 0.5, len(ends))
         return np.concatenate(above) & (self.m > 0)

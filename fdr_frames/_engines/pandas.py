@@ -86,6 +86,8 @@ class PandasTable(Table):
 
     def numbers(self, name: str) -> Floats:
         column = self.column(name)
+        if column.dtype == np.float64:
+            return as_floats(name, column.values)
         if (arrow := _in_arrow(column, str(name))) is not None:
             return arrow.numbers(str(name))
         if column.dtype.kind in "bcmM":

@@ -166,7 +166,7 @@ class BH(Procedure):
             outputs=("reject", "padj", "pi0"),
             guarantee=share.guarantee(Use("bh", self.alpha, weighted=weighted)),
             sources=(BENJAMINI_HOCHBERG, *share.sources),
-            run=self._run,
+            run=partial(self._run, share),
             label=f"{'weighted ' * weighted}BH{share.label}",
             title=f"the {'weighted ' * weighted}Benjamini–Hochberg procedure",
             level=self.alpha,
@@ -176,11 +176,11 @@ class BH(Procedure):
             tail_rule=self._tail_rule if share.only_counts and not weighted else None,
         )
 
-    def _run(self, sample: Sample) -> Outcome:
+    def _run(self, share: NullShare, sample: Sample) -> Outcome:
         def rejections(level: float) -> Floats:
             return count_rejections(sample.offsets, plain_padj(sample, sample.m), level)
 
-        estimate = NullShare(self.pi0).estimate(sample, Use("bh", self.alpha, rejections))
+        estimate = share.estimate(sample, Use("bh", self.alpha, rejections))
         if self.weights is not None:
             return self._run_weighted(sample, self.weights, estimate.pi0)
         if (padj := estimate.by_threshold) is not None:

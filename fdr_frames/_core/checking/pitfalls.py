@@ -135,8 +135,9 @@ def _is_a_whole_matrix(p: Floats) -> bool:
 
 def check_values(census: Census, lists_top_hits: bool = False, across: bool = False) -> None:
     m, glimpse = census.m, census.glimpse()
-    tests = m.sum()
-    if tests >= FILTERED_FROM and not lists_top_hits and (low := ~census.any_above_half()).any():
+    tests = census.tests
+    may_be_cut = tests >= FILTERED_FROM and not lists_top_hits
+    if may_be_cut and np.count_nonzero(low := ~census.any_above_half()):
         # Families that are too small to tell, such as the top 25 of each group, tell together.
         census.flag(low if (low | (m == 0)).all() else low & (m >= FILTERED_FROM), FILTERED)
     if len(m) >= tests >= MANY_FAMILIES and not (across or lists_top_hits) and census.all_alone():

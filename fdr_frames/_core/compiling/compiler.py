@@ -38,7 +38,7 @@ class Meter:
         self._spent += steps + CALL_STEPS
         if self._spent < PATIENCE / (8 if Meter.numba_is_loaded else 1):
             return False
-        return os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
+        return Meter.numba_is_loaded or os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 
 
 def helper(function: F) -> F:

@@ -96,6 +96,8 @@ def over_rows(work: Callable[[slice], T], rows: int) -> list[T]:
 
 def over_blocks(work: Callable[[slice], T], rows: int) -> list[T]:
     """Like `over_rows`, on spans that stay in the cache through several of NumPy's passes."""
+    if rows < 2 * ROWS_PER_THREAD:
+        return [work(slice(0, rows))]
 
     def each(span: slice) -> list[T]:
         starts = range(span.start, span.stop, IN_CACHE)

@@ -53,16 +53,12 @@ ONLY_NUMBERS = (
 
 def _from_pandas(pd: Any, p: Any) -> Held:
     if isinstance(p, pd.Series):
-        name = "p" if p.name is None else p.name
-        plain = p.dtype == np.float64
-        values = p.to_numpy() if plain else engine_for(p).load([]).numbers(name)
-        return Held(
-            values,
-            lambda x: pd.Series(x, p.index, name=p.name, copy=False),
-            name,
-            ("index",),
-            p.index,
-        )
+        values, index, label = p.values, p.index, p.name
+        name = "p" if label is None else label
+        if not isinstance(values, np.ndarray) or values.dtype != np.float64:
+            values = engine_for(p).load([]).numbers(name)
+        wrap = partial(pd.Series, index=index, name=label, copy=False)
+        return Held(values, wrap, name, ("index",), index)
     if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in p.dtypes):
         values = p.to_numpy(np.float64)
     else:
