@@ -139,5 +139,5 @@ def idioms():
         )
     header("call", "peer", "its time", "ours", "peer over ours")
     for label, (peer, *calls) in pairs.items():
-        theirs, ours = race(dict(enumerate(calls)), rounds=3000, patience=2).values()
+        theirs, ours = race(dict(enumerate(calls)), rounds=3000, patience=8).values()
         row(label, peer, seconds(theirs), seconds(ours), ratio(theirs / ours))

@@ -89,10 +89,12 @@ def others():
     scenario = fdr.simulate.gaussian([0] * 900 + [3] * 100, rho=0.5)
 
     def draw(name):
-        getattr(large.fdr.plot, name)(*["x"] * (name == "volcano")).savefig(io.BytesIO())
+        given = {"volcano": ["x"], "weights": [fdr.IHW(covariate="x")]}.get(name, [])
+        getattr(large.fdr.plot, name)(*given).savefig(io.BytesIO())
         pyplot.close("all")
 
     plots = ("volcano", "qq", "histogram", "support_line", "lfdr", "envelope", "pi0", "rejections")
+    plots += ("weights",)
     calls = {
         "`bound`, 5,000 sets of 200 among 20,000 genes": partial(
             genes.fdr.bound, fdr.Simes(), "sets"
