@@ -160,6 +160,7 @@ class BH(Procedure):
 
     def _plan(self) -> Plan:
         share, weighted = NullShare(self.pi0), self.weights is not None
+        streams = share.only_counts and not weighted
         return Plan(
             self,
             prefix="bh",
@@ -173,7 +174,7 @@ class BH(Procedure):
             goes_deep=True,
             at_level=None if share.only_counts else self._with_alpha,
             lists_top_hits=self.n_tests is not None,
-            tail_rule=self._tail_rule if share.only_counts and not weighted else None,
+            tail_rule=partial(self._tail_rule, share) if streams else None,
         )
 
     def _run(self, share: NullShare, sample: Sample) -> Outcome:
@@ -216,5 +217,5 @@ class BH(Procedure):
 
         return TailRule(ceiling, finish)
 
-    def _tail_rule(self, census: Census) -> TailRule:
-        return self._rule(census, NullShare(self.pi0).estimate(census, Use("bh", self.alpha)))
+    def _tail_rule(self, share: NullShare, census: Census) -> TailRule:
+        return self._rule(census, share.estimate(census, Use("bh", self.alpha)))
