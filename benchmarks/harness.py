@@ -30,7 +30,7 @@ def table(groups, rows=ROWS):
 
 
 def race(contestants, rounds=ROUNDS, check=None, patience=PATIENCE, pick=min):
-    """Each contestant's best time in seconds. They take turns, so all meet the same machine."""
+    """`pick` of each contestant's times, in seconds. They take turns, to meet the same machine."""
     times = {name: [] for name in contestants}
     for _ in range(rounds):
         for name, run in contestants.items():

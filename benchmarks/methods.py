@@ -93,8 +93,17 @@ def others():
         getattr(large.fdr.plot, name)(*given).savefig(io.BytesIO())
         pyplot.close("all")
 
-    plots = ("volcano", "qq", "histogram", "support_line", "lfdr", "envelope", "pi0", "rejections")
-    plots += ("weights",)
+    plots = (
+        "volcano",
+        "qq",
+        "histogram",
+        "support_line",
+        "lfdr",
+        "envelope",
+        "pi0",
+        "rejections",
+        "weights",
+    )
     calls = {
         "`bound`, 5,000 sets of 200 among 20,000 genes": partial(
             genes.fdr.bound, fdr.Simes(), "sets"

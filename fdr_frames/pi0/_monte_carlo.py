@@ -27,6 +27,7 @@ class Node(NamedTuple):
     calibration_size: int  # 0 for independent p-values.
 
 
+# The annotation is quoted, so that importing this does not load numpy.random.
 def _spacings(rng: "np.random.Generator", replicates: int, count: int) -> Floats:
     """The `count` gaps that `count` − 1 uniforms leave in [0, 1]."""
     gaps = rng.standard_exponential((replicates, count))
