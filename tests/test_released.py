@@ -1,4 +1,7 @@
-"""What was released keeps working. The files in `released` were written by commit 9fa2405."""
+"""What was released keeps working.
+
+In `released`, commit 9fa2405 wrote the files numbered 1, and commit 828f0bd those numbered 2.
+"""
 
 import inspect
 import json
@@ -16,8 +19,21 @@ import fdr_frames as fdr
 from fdr_frames._cli.commands import app
 
 FOLDER = Path(__file__).parent / "released"
-SURFACE = json.loads((FOLDER / "surface.json").read_text(encoding="utf-8"))
-PICKLE = FOLDER / "version-1.pickle"
+SURFACES = [json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("surface-*.json"))]
+each_pickle = pytest.mark.parametrize(
+    ("path", "count"), [(FOLDER / "version-1.pickle", 33), (FOLDER / "version-2.pickle", 42)]
+)
+
+
+def each_released(part):
+    entries = [entry for surface in SURFACES for entry in surface[part].items()]
+    return pytest.mark.parametrize(("name", "released"), entries, ids=[n for n, _ in entries])
+
+
+@pytest.fixture
+def frame(leukemia):
+    t = pl.col("t")
+    return leukemia[::10].with_columns(big=t > 3, cal=t < 0, grid=0.5, k=1, n=3, a=2, b=5, se=0.2)
 
 
 def spelled(parameter):
@@ -26,40 +42,43 @@ def spelled(parameter):
     return marks.get(parameter.kind.name, "") + parameter.name + default
 
 
-@pytest.mark.parametrize("name", SURFACE["signatures"])
-def test_signatures_only_gain_optional_parameters(name):
+def keeps(released, now):
+    """Whether a parameter is as it was, or has only gained a default."""
+    return now == released or ("=" not in released and now.startswith(f"{released}="))
+
+
+@each_released("signatures")
+def test_signatures_only_gain_optional_parameters(name, released):
     thing = eval(name, {"fdr": fdr, "frame": pl.DataFrame()})
     now = list(map(spelled, inspect.signature(thing).parameters.values()))
-    released = SURFACE["signatures"][name]
     by_position = [each for each in released if not each.startswith(("keyword ", "**"))]
-    assert now[: len(by_position)] == by_position
-    assert set(released) <= set(now)
-    assert all("=" in each for each in set(now) - set(released))
+    assert len(now) >= len(by_position) and all(map(keeps, by_position, now))
+    assert all(any(keeps(old, new) for new in now) for old in released)
+    assert all("=" in each or each.startswith("**") for each in set(now) - set(released))
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_flags_and_their_defaults(command):
-    options = app.commands[command].params
+@each_released("flags")
+def test_flags_and_their_defaults(name, released):
+    options = app.commands[name].params
     now = {" ".join(option.opts): repr(option.default) for option in options}
     required = {" ".join(option.opts) for option in options if option.required} - {"paths"}
-    released = SURFACE["flags"][command]
-    assert required <= {name for name, default in released.items() if default == "None"}
+    assert required <= {flag for flag, default in released.items() if default == "None"}
     assert released.items() <= (now | dict.fromkeys(required, "None")).items()
 
 
 @ignore_data_warnings
-@pytest.mark.parametrize("call", SURFACE["columns"])
-def test_output_columns(call, leukemia):
-    frame = leukemia.with_columns(big=pl.col("t") > 3, cal=pl.col("t") < 0, grid=0.5)
-    schema = eval(f"frame.fdr.{call}", {"fdr": fdr, "frame": frame}).schema
-    new = [f"{name}: {kind}" for name, kind in schema.items() if name not in frame.columns]
-    assert new == SURFACE["columns"][call]
+@each_released("columns")
+def test_output_columns(name, released, frame):
+    schema = eval(f"frame.fdr.{name}", {"fdr": fdr, "frame": frame}).schema
+    new = [f"{column}: {kind}" for column, kind in schema.items() if column not in frame.columns]
+    assert new == released
 
 
 @ignore_data_warnings
-def test_pickles_of_version_1(leukemia):
-    stored, frame = pickle.loads(PICKLE.read_bytes()), leukemia[::10]
-    assert len(stored) == 33
+@each_pickle
+def test_pickles(path, count, frame):
+    stored = pickle.loads(path.read_bytes())
+    assert len(stored) == count
     for source, (value, shown) in stored.items():
         fresh = eval(source, {"fdr": fdr, "stats": stats})
         assert (value, repr(value), hash(value)) == (fresh, shown, hash(fresh))
@@ -71,7 +90,11 @@ def test_pickles_of_version_1(leukemia):
             assert old.equals(new)
 
 
-def test_they_open_without_an_import_and_new_ones_hold_public_names():
-    code = f"import pickle; print(len(pickle.load(open({str(PICKLE)!r}, 'rb'))))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "33"
+@each_pickle
+def test_they_open_without_an_import(path, count):
+    code = f"import pickle; print(len(pickle.load(open({str(path)!r}, 'rb'))))"
+    assert int(subprocess.check_output([sys.executable, "-c", code])) == count
+
+
+def test_new_pickles_do_not_depend_on_where_the_code_lies():
     assert b"_procedures" not in pickle.dumps(fdr.BH())
