@@ -1,9 +1,12 @@
 """The module names that pickles hold, which must outlast any move of the code."""
 
+import copyreg
 import sys
 from types import ModuleType
+from typing import Any
 
 import fdr_frames
+from fdr_frames._procedures.lookup import PROCEDURES
 
 # Pickles of version 1 name these modules. Unpickling imports the package before it looks for them.
 FORMER_HOMES = {
@@ -21,11 +24,15 @@ FORMER_HOMES = {
 }
 
 
+def blank(name: str) -> Any:
+    """An instance of a public class, for pickle to fill in. Stored pickles name this function."""
+    return object.__new__(getattr(fdr_frames, name))
+
+
 def keep_pickles_readable() -> None:
-    """File each public class under the package itself, and keep the former names alive."""
-    for value in vars(fdr_frames).values():
-        if isinstance(value, type):
-            value.__module__ = fdr_frames.__name__
+    """Pickle each procedure under its public name, and keep the former modules alive."""
+    for kind in PROCEDURES.values():
+        copyreg.pickle(kind, lambda value: (blank, (type(value).__name__,), vars(value)))
     for home, names in FORMER_HOMES.items():
         module = ModuleType(f"{fdr_frames.__name__}.{home}")
         vars(module).update({name: getattr(fdr_frames, name) for name in names}, __path__=[])

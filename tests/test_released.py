@@ -98,3 +98,8 @@ def test_they_open_without_an_import(path, count):
 
 def test_new_pickles_do_not_depend_on_where_the_code_lies():
     assert b"_procedures" not in pickle.dumps(fdr.BH())
+
+
+def test_the_source_of_a_public_class_can_be_shown():
+    assert "class BH(" in inspect.getsource(fdr.BH)
+    assert "class FDRError(" in inspect.getsource(fdr.FDRError)

@@ -65,7 +65,7 @@ def test_families_are_separate_and_order_is_irrelevant(procedure, rows, seed):
     grouped = fdr.annotate(frame, procedure, by="g")
     order = np.random.default_rng(seed).permutation(frame.height)
     assert fdr.annotate(frame[order], procedure, by="g").equals(grouped[order])
-    for family in [] if plan_of(procedure).across else grouped.partition_by("g"):
+    for family in [] if plan_of(procedure).between_families else grouped.partition_by("g"):
         assert fdr.annotate(family.select(frame.columns), procedure).equals(family)
 
 
@@ -90,7 +90,9 @@ def test_engines_agree(any_engine, procedure):
 @pytest.mark.parametrize("by", [None, "g"])
 @pytest.mark.parametrize("rows", [0, 2])
 def test_empty_and_all_missing(engine, rows, by):
-    for procedure in (each for each in LISTED + VARIANTS if by or not plan_of(each).across):
+    for procedure in (
+        each for each in LISTED + VARIANTS if by or not plan_of(each).between_families
+    ):
         frame = table(procedure, [("a", None)] * rows)
         new = run(engine, fdr.annotate, frame, procedure, by=by).drop(frame.columns)
         assert new.height == rows
@@ -115,9 +117,10 @@ def test_the_outputs_are_as_declared_and_the_verbs_agree(procedure):
 @listed
 def test_an_array_call_equals_a_frame(procedure):
     frame, plan = example(procedure), plan_of(procedure)
-    if not plan.across:
+    if not plan.between_families:
         result = procedure(
-            None if plan.maker else frame["p"], **{r.column: frame[r.column] for r in plan.reads}
+            None if plan.own_pvalues else frame["p"],
+            **{r.column: frame[r.column] for r in plan.reads},
         )
         expected = fdr.annotate(frame, procedure).drop(frame.columns)
         assert pl.DataFrame(result, nan_to_null=True).rows() == expected.rows()

@@ -18,7 +18,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._files import writing
 from fdr_frames._files.cells import TextTable
 from fdr_frames._files.delimited import DelimitedFile
-from fdr_frames._files.layout import Wishes
+from fdr_frames._files.layout import ReadOptions
 from fdr_frames._files.loading import naming_lines
 from fdr_frames._files.many import ManyFiles, expand
 from fdr_frames._files.passthrough import Passthrough
@@ -72,9 +72,9 @@ class Job:
 
     def open(self, streamed: bool = False) -> ManyFiles:
         paths, wanted = expand(self.paths), [name.removeprefix("#") for name in self._tested()[1]]
-        wishes = Wishes(wanted, self.sheet, self.header)
+        options = ReadOptions(wanted, self.sheet, self.header)
         by_file = "file" in ",".join(self.by).split(",")
-        return ManyFiles(paths, wishes, stacked=len(paths) > 1 and not streamed, by_file=by_file)
+        return ManyFiles(paths, options, stacked=len(paths) > 1 and not streamed, by_file=by_file)
 
     def request(self, files: ManyFiles, plans: Iterable[Plan] = ()) -> Request:
         """The call, checked on the header before a long read."""
@@ -180,7 +180,7 @@ class Job:
     def _discoveries(
         self, files: ManyFiles, plan: Plan, request: Request, name: str | None, kind: str
     ) -> pl.DataFrame:
-        if plan.tail_rule is None:
+        if plan.streaming_rule is None:
             raise FDRError(
                 f"{plan.procedure!r} needs whole families, so its discoveries cannot be streamed. "
                 "Leave `discoveries` out, and filter on the reject column."

@@ -44,8 +44,8 @@ class BadValuesError(FDRError):
         return FDRError(f"{self} The count and the row are those within one partition.")
 
 
-class NonsenseError(Exception):
-    """What is wrong with the result of a user's function. `Sample.blaming` completes it."""
+class UserFunctionError(Exception):
+    """What is wrong with the result of a user's function. `Sample.naming_family` completes it."""
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

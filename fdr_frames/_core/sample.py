@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.compiling.threads import over_rows
-from fdr_frames._core.errors import FDRError, NonsenseError
+from fdr_frames._core.errors import FDRError, UserFunctionError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sorting.families import Families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats, Ints, PerFamily
 
-GLIMPSE = 256
+SUBSAMPLE_SIZE = 256
 
 
 def thinned_out(values: Floats) -> Floats:
     """Up to about GLIMPSE values, evenly spread."""
-    return values[:: len(values) // GLIMPSE + 1]
+    return values[:: len(values) // SUBSAMPLE_SIZE + 1]
 
 
 def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
@@ -31,12 +31,12 @@ def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
     return lowest, highest
 
 
-class Census(ABC):
+class FamilyCounts(ABC):
     """What can be known about the families by counting, without holding their p-values."""
 
     column: str
     m: Floats
-    notes: Notes
+    notes: FamilyWarnings
     is_converted: bool  # The column held something else than p-values.
 
     @property
@@ -55,7 +55,7 @@ class Census(ABC):
         """
 
     @abstractmethod
-    def glimpse(self) -> Floats:
+    def subsample(self) -> Floats:
         """Some of the p-values, from all over the table."""
 
     @abstractmethod
@@ -102,7 +102,7 @@ class Census(ABC):
             self.notes.flag(self.column, None, message)
 
 
-class Sample(Census):
+class Sample(FamilyCounts):
     """One column's families, sorted in memory, with the other columns that a method names.
 
     `values` are the column's rows as given, and `families` holds them, or z's sorting key.
@@ -113,7 +113,7 @@ class Sample(Census):
         column: str,
         values: Floats,
         families: Families,
-        notes: Notes,
+        notes: FamilyWarnings,
         others: Mapping[Any, Floats],
         is_z: bool = False,
         neglog10: Floats | None = None,
@@ -137,11 +137,11 @@ class Sample(Census):
         return ((f, slice(*starts[f : f + 2])) for f in np.flatnonzero(self.m).tolist())
 
     @contextmanager
-    def blaming(self, family: int, who: str) -> Iterator[None]:
+    def naming_family(self, family: int, who: str) -> Iterator[None]:
         """Name the family in whatever goes wrong in a user's own function."""
         try:
             yield
-        except NonsenseError as error:
+        except UserFunctionError as error:
             raise FDRError(f"{who} {error}, in {self.notes.place(self.column, family)}.") from None
         except Exception as error:
             error.add_note(f"{who} raised this in {self.notes.place(self.column, family)}.")
@@ -158,7 +158,7 @@ class Sample(Census):
     def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
         return self.offsets, self.p, np.zeros(len(self.m))
 
-    def glimpse(self) -> Floats:
+    def subsample(self) -> Floats:
         return thinned_out(self.p)
 
     def has_zeros(self) -> bool:

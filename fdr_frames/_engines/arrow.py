@@ -19,7 +19,6 @@ from fdr_frames._engines.arrow_columns import (
     take,
 )
 from fdr_frames._engines.base import Columns, Table
-from fdr_frames._engines.strings import string_key
 
 
 class ArrowTable(Table):
@@ -51,8 +50,6 @@ class ArrowTable(Table):
         return rows[np.asarray(column.is_valid())], type(self)(pa.table({name: column.drop_null()}))
 
     def key(self, name: str) -> Grouping:
-        if (grouping := string_key(self.frame[name])) is not None:
-            return grouping
         column = decoded(self.frame[name])
         if isinstance(column.type, pa.BaseExtensionType):
             column = pa.chunked_array([c.storage for c in column.chunks], column.type.storage_type)

@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 
 from fdr_frames._core.checking.columns import ranks_of
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import combine_keys
@@ -29,7 +29,7 @@ OTHER_INDEX = (
 Columns = Mapping[str, Array]
 
 
-class Report(NamedTuple):
+class FamilyTable(NamedTuple):
     """A new, small table: key columns, further columns, and a row of each line's family."""
 
     keys: "Table"
@@ -40,10 +40,10 @@ class Report(NamedTuple):
         return self.keys.attach(self.columns)
 
 
-class Parts(NamedTuple):
+class Prepass(NamedTuple):
     """Where one partition stands: each partition's survey, and its own number."""
 
-    surveys: Sequence[Any]
+    prepassed: Sequence[Any]
     number: int
 
 
@@ -52,23 +52,23 @@ class Step(Generic[T]):
     """A verb's work, for an engine to run now, later or in parts.
 
     `compute` must be given whole families, unless `scope` says that any rows will do. Where it
-    also needs to know about the other partitions, `survey` is run on each of them first.
+    also needs to know about the other partitions, `prepass` is run on each of them first.
     """
 
     reads: list[str]
     keys: list[str]
     compute: Callable[["Table"], T]
     scope: Literal["families", "rows"] = "families"
-    survey: Callable[["Table"], Any] | None = None
+    prepass: Callable[["Table"], Any] | None = None
 
 
 class Engine(ABC):
     is_series = False  # Then `extend` gives the new columns alone.
-    names_anything = False  # Its frame is not known yet, so any name may be a column.
+    has_unknown_columns = False  # Its frame is not known yet, so any name may be a column.
 
     def __init__(self, frame: Any) -> None:
         self.frame = frame
-        self._adopted: dict[str, Any] = {}
+        self._outside_columns: dict[str, Any] = {}
 
     @classmethod
     def of(cls, given: Any) -> Self:
@@ -81,9 +81,9 @@ class Engine(ABC):
     @property
     def readable(self) -> list[Any]:
         """The columns, and whatever else can be read by name."""
-        return self.columns + list(self._adopted)
+        return self.columns + list(self._outside_columns)
 
-    def adopt(self, key: Any) -> Any:
+    def name_for(self, key: Any) -> Any:
         """A name by which to read `key`, if it gives values beside the rows; else `key` itself."""
         return key
 
@@ -102,7 +102,7 @@ class Engine(ABC):
         """The frame with the step's columns added."""
 
     @abstractmethod
-    def tabulate(self, step: Step[Report]) -> Any:
+    def tabulate(self, step: Step[FamilyTable]) -> Any:
         """The step's report, as this kind of frame."""
 
     @abstractmethod
@@ -132,7 +132,7 @@ class Stream(Engine):
 class Table(Engine):
     """A frame in memory."""
 
-    parts: Parts | None = None
+    parts: Prepass | None = None
 
     @property
     def rows(self) -> int:
@@ -199,17 +199,17 @@ class Table(Engine):
         ranks[used] = ranks_of(x for (x,) in self.pick([name], grouping.first_rows[used]).cells())
         return ranks[grouping.codes]
 
-    def notes(self, keys: list[str], grouping: Grouping) -> Notes:
+    def notes(self, keys: list[str], grouping: Grouping) -> FamilyWarnings:
         def describe(row: int) -> str:
             (values,) = self.pick(keys, np.array([row])).cells()
             return ", ".join(f"{key}={value!r}" for key, value in zip(keys, values, strict=True))
 
-        return Notes(grouping, describe if keys else None)
+        return FamilyWarnings(grouping, describe if keys else None)
 
     def extend(self, step: Step[Columns]) -> Any:
         return self.attach(step.compute(self))
 
-    def tabulate(self, step: Step[Report]) -> Any:
+    def tabulate(self, step: Step[FamilyTable]) -> Any:
         return step.compute(self).frame()
 
     def load(self, names: list[str]) -> "Table":

@@ -15,7 +15,7 @@ import pandas as pd
 
 from fdr_frames._core.errors import BadValuesError, FDRError
 from fdr_frames._core.types import Array
-from fdr_frames._engines.base import Columns, Parts, Report, Step, Stream, Table
+from fdr_frames._engines.base import Columns, FamilyTable, Prepass, Step, Stream, Table
 from fdr_frames._engines.pandas import PandasTable
 
 T = TypeVar("T")
@@ -82,24 +82,24 @@ def _route(table: PandasTable, keys: list[str]) -> Array:
 
 def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], meta: Any) -> Any:
     """`run` on each partition, which knows the others' surveys if the step has one."""
-    if (survey := step.survey) is None:
+    if (prepass := step.prepass) is None:
         return frame.map_partitions(_Opaque(lambda part, number: run(PandasTable(part))), meta=meta)
 
-    def run_knowing(part: Any, surveys: Any, own: int, number: int) -> Any:
+    def run_knowing(part: Any, prepassed: Any, own: int, number: int) -> Any:
         table = PandasTable(part)
-        table.parts = Parts(surveys, own)
+        table.parts = Prepass(prepassed, own)
         return run(table)
 
     # As fixed tasks: under `map_partitions`, Dask renumbers the partitions that a later step picks.
     frame = frame.optimize()
     parts = frame.to_delayed()
-    look = dask.delayed(_Opaque(lambda part, number: survey(PandasTable(part))))
-    surveys, finish = (
+    look = dask.delayed(_Opaque(lambda part, number: prepass(PandasTable(part))))
+    prepassed, finish = (
         dask.delayed(list)([look(part) for part in parts]),
         dask.delayed(_Opaque(run_knowing)),
     )
     with dask.config.set({"dataframe.convert-string": False}):
-        results = [finish(part, surveys, own) for own, part in enumerate(parts)]
+        results = [finish(part, prepassed, own) for own, part in enumerate(parts)]
         divisions = frame.divisions if step.scope == "rows" and frame.known_divisions else None
         return dd.from_delayed(results, meta, divisions, verify_meta=False)
 
@@ -148,7 +148,7 @@ class DaskFrame(Stream):
 
         return _map_steps(frame, step, run, self._empty.extend(step))
 
-    def tabulate(self, step: Step[Report]) -> Any:
+    def tabulate(self, step: Step[FamilyTable]) -> Any:
         def run(table: PandasTable) -> Any:
             table.frame = table.frame.take(np.argsort(table.frame[POSITION].to_numpy()))
             report = step.compute(table)

@@ -47,13 +47,13 @@ class PandasTable(Table):
         # Under MultiIndex columns, ("gene", "") also goes by "gene".
         short = [c[0] for c in columns if isinstance(c, tuple) and set(c[1:]) == {""}]
         levels = [n for n in self.frame.index.names if n is not None and n not in columns + short]
-        return columns + short + levels + list(self._adopted)
+        return columns + short + levels + list(self._outside_columns)
 
     def _label(self, name: Any) -> Any:
         depth = self.frame.columns.nlevels
         return name if depth == 1 or isinstance(name, tuple) else (name, *[""] * (depth - 1))
 
-    def adopt(self, key: Any) -> Any:
+    def name_for(self, key: Any) -> Any:
         if not isinstance(key, pd.Series):
             return key
         if not key.index.equals(self.frame.index):
@@ -61,7 +61,7 @@ class PandasTable(Table):
         if self.readable.count(key.name) == 1 and key.equals(self.column(cast(str, key.name))):
             return key.name
         name = self._unused_name(key.name)
-        self._adopted[name] = key
+        self._outside_columns[name] = key
         return name
 
     def polars_schema(self) -> Any:
@@ -78,8 +78,8 @@ class PandasTable(Table):
         return polars_frame_like(pa.schema(kinds))
 
     def column(self, name: str) -> Any:
-        if name in self._adopted:
-            return self._adopted[name]
+        if name in self._outside_columns:
+            return self._outside_columns[name]
         if (label := self._label(name)) in self.frame.columns:
             return self.frame[label]
         return pd.Series(self.frame.index.get_level_values(name), copy=False)

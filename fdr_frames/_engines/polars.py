@@ -9,10 +9,9 @@ import numpy as np
 import polars as pl
 
 from fdr_frames._core.checking.numbers import MISSING_TEXT, not_numeric, parse_cells
-from fdr_frames._core.compiling.threads import ahead, over_rows
+from fdr_frames._core.compiling.threads import map_ahead, over_rows
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.sorting.hashing import FEWEST_ROWS
 from fdr_frames._core.sorting.keys import integer_key, with_null_family
 from fdr_frames._core.types import Array, Bools, Floats, Ints
 from fdr_frames._engines.base import Columns, Step, Table
@@ -55,20 +54,9 @@ def _hashed_key(column: pl.Series) -> Grouping:
             slice(row, row + CHECKED_AT_ONCE) for row in range(0, len(column), CHECKED_AT_ONCE)
         ]
         check = partial(_match, column, firsts, grouping)
-        if all(ahead(check, spans) if len(spans) > 1 else map(check, spans)):
+        if all(map_ahead(check, spans) if len(spans) > 1 else map(check, spans)):
             break
     return grouping
-
-
-def _in_arrow(column: pl.Series) -> Grouping | None:
-    import pyarrow as pa
-
-    from fdr_frames._engines.strings import string_key
-
-    newest = pl.CompatLevel.newest()  # As views, which copies nothing.
-    return string_key(
-        pa.chunked_array([c.to_arrow(compat_level=newest) for c in column.get_chunks()])
-    )
 
 
 class PolarsTable(Table):
@@ -83,10 +71,10 @@ class PolarsTable(Table):
         return self.rows >= CONSTANTS_FROM and not self.is_series
 
     def column(self, name: str) -> pl.Series:
-        adopted: pl.Series | None = self._adopted.get(name)
+        adopted: pl.Series | None = self._outside_columns.get(name)
         return self.frame.get_column(name) if adopted is None else adopted
 
-    def adopt(self, key: Any) -> Any:
+    def name_for(self, key: Any) -> Any:
         if not isinstance(key, pl.Series):
             return key
         if len(key) != self.rows:
@@ -94,7 +82,7 @@ class PolarsTable(Table):
         if key.name in self.frame.columns and key.equals(self.frame.get_column(key.name)):
             return key.name
         name = self._unused_name(key.name)
-        self._adopted[name] = key.alias(name)
+        self._outside_columns[name] = key.alias(name)
         return name
 
     def polars_schema(self) -> Any:
@@ -139,8 +127,6 @@ class PolarsTable(Table):
             raise FDRError(f"Column {name!r} holds Python objects, which cannot be keys.")
         if column.dtype == pl.Null:
             return integer_key(np.zeros(self.rows, np.uint8))
-        if column.dtype == pl.String and self.rows >= FEWEST_ROWS and (found := _in_arrow(column)):
-            return found
         physical = column.to_physical()
         if not physical.dtype.is_integer() or "128" in str(physical.dtype):
             return _hashed_key(physical)

@@ -6,11 +6,11 @@ from typing import Any, NoReturn
 
 import polars as pl
 
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Ints
-from fdr_frames._engines.base import Columns, Engine, Report, Step, Table
+from fdr_frames._engines.base import Columns, Engine, FamilyTable, Step, Table
 from fdr_frames._engines.polars import PolarsTable, to_series
 
 NEEDS_FRAME = "An expression can only add columns. Call this on the frame instead."
@@ -25,7 +25,7 @@ class _Batch(PolarsTable):
 
     def __init__(self, columns: dict[str, pl.Series], outer: Sequence[str]) -> None:
         super().__init__(next(iter(columns.values())))
-        self._adopted, self._outer = columns, list(outer)
+        self._outside_columns, self._outer = columns, list(outer)
 
     @property
     def stores_constants(self) -> bool:
@@ -34,7 +34,7 @@ class _Batch(PolarsTable):
     def grouping(self, keys: list[str]) -> Grouping:
         return super().grouping(self._outer + keys)
 
-    def notes(self, keys: list[str], grouping: Grouping) -> Notes:
+    def notes(self, keys: list[str], grouping: Grouping) -> FamilyWarnings:
         return super().notes(self._outer + keys, grouping)
 
     def pick(self, names: list[str], rows: Ints) -> Any:
@@ -91,15 +91,15 @@ def _like(expression: pl.Expr, kind: type[_Adjusted], regrouped: Any) -> pl.Expr
 
 
 class PolarsExpr(Engine):
-    is_series = names_anything = True
+    is_series = has_unknown_columns = True
     frame: pl.Expr
 
     @property
     def columns(self) -> list[Any]:
         return [self.frame.meta.output_name(raise_if_undetermined=False) or "p"]
 
-    def adopt(self, key: Any) -> Any:
-        if isinstance(key, str) and self._adopted.get(key) is not None:
+    def name_for(self, key: Any) -> Any:
+        if isinstance(key, str) and self._outside_columns.get(key) is not None:
             return key
         source = (
             pl.col(key)
@@ -113,12 +113,12 @@ class PolarsExpr(Engine):
         if source.meta.has_multiple_outputs():
             source = pl.struct(source)
         name = self._unused_name(source.meta.output_name(raise_if_undetermined=False))
-        self._adopted[name] = source
+        self._outside_columns[name] = source
         return name
 
     def _build(self, step: Step[Columns], single: bool, outer: list[pl.Expr]) -> pl.Expr:
         (own,) = self.columns
-        sources = {own: self.frame} | {n: self._adopted[n] for n in step.reads if n != own}
+        sources = {own: self.frame} | {n: self._outside_columns[n] for n in step.reads if n != own}
         if outer:
             sources = {n: e if e.meta.is_column() else e.over(outer) for n, e in sources.items()}
         groups = {self._unused_name(key.meta.output_name()): key for key in outer}
@@ -145,12 +145,12 @@ class PolarsExpr(Engine):
 
     def extend(self, step: Step[Columns], single: bool = False) -> Any:
         """A struct of the new columns; with `single`, the first alone."""
-        separable = step.scope == "families" and step.survey is None
+        separable = step.scope == "families" and step.prepass is None
         separable = separable and not self.frame.meta.has_multiple_outputs()
         regrouped = partial(self._build, step, single) if separable else None
         return _like(self._build(step, single, []), _Adjusted if single else _Struct, regrouped)
 
-    def tabulate(self, step: Step[Report]) -> Any:
+    def tabulate(self, step: Step[FamilyTable]) -> Any:
         raise FDRError(NEEDS_FRAME)
 
     def load(self, names: list[str]) -> Table:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from fdr_frames._core.errors import BadValuesError
-from fdr_frames._engines.base import WHOLE_FRAME, Columns, Report, Step, Stream, Table
+from fdr_frames._engines.base import WHOLE_FRAME, Columns, FamilyTable, Step, Stream, Table
 from fdr_frames._engines.polars import PolarsSeries, PolarsTable, frame_of
 
 T = TypeVar("T")
@@ -42,7 +42,7 @@ class PolarsLazy(Stream):
     def extend(self, step: Step[Columns]) -> Any:
         schema = new_columns(step, self._empty).schema
         # Only a step that treats each row alone lets later filters and slices move before it.
-        alone = step.scope == "rows" and step.survey is None
+        alone = step.scope == "rows" and step.prepass is None
 
         def compute(packed: pl.Series) -> pl.Series:
             try:
@@ -57,7 +57,7 @@ class PolarsLazy(Stream):
         fields = [pl.col(packed).struct[index] for index in range(len(schema))]
         return self.frame.with_columns(results.alias(packed)).with_columns(fields).drop(packed)
 
-    def tabulate(self, step: Step[Report]) -> Any:
+    def tabulate(self, step: Step[FamilyTable]) -> Any:
         return self.frame.select(self._columns(step.reads)).map_batches(
             lambda frame: PolarsTable(frame).tabulate(step),
             schema=PolarsTable(self._empty).tabulate(step).schema,

@@ -13,11 +13,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
-from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.compiling.threads import map_ahead
 from fdr_frames._core.errors import counted
 from fdr_frames._engines.polars import frame_of
 from fdr_frames._files.encoding import Decoder, chunks
-from fdr_frames._files.layout import SPACES, Wishes, is_comment, text_layout
+from fdr_frames._files.layout import SPACES, ReadOptions, is_comment, text_layout
 from fdr_frames._files.scanning import (
     FEED,
     count_byte,
@@ -81,12 +81,12 @@ def _whole_lines(source: Source) -> Iterator[Block]:
 
 
 class DelimitedFile:
-    def __init__(self, source: Source, wishes: Wishes) -> None:
+    def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source = source
         if csv.field_size_limit() < LONGEST_LINE:
             csv.field_size_limit(LONGEST_LINE)
         lines = self._first_lines()
-        self.layout = text_layout(source, lines, wishes)
+        self.layout = text_layout(source, lines, options)
         self.is_vcf = lines[0].startswith("##fileformat=VCF")
         self._needed: int | None = None
         self.schema = pl.Schema(dict.fromkeys(self.layout.names, pl.String))
@@ -163,13 +163,13 @@ class DelimitedFile:
                 elif named <= len(cells) < width and any(cells):
                     yield line, cells + [""] * (width - len(cells))
                 elif is_comment(cells[0]):
-                    self.source.tell("comment lines among the rows are skipped.")
+                    self.source.log_once("comment lines among the rows are skipped.")
                 elif (
                     (self._needed or width) <= len(cells) < width
                     and any(cells)
                     and not block.is_cut
                 ):
-                    self.source.tell("some rows lack their last cells, which are left empty.")
+                    self.source.log_once("some rows lack their last cells, which are left empty.")
                     yield line, cells + [""] * (width - len(cells))
                 elif any(cells):
                     raise self.source.error(
@@ -252,7 +252,7 @@ class DelimitedFile:
     ) -> Iterator[tuple[T, pl.DataFrame]]:
         """`work` on the blocks, as long as they hold rows."""
         lines = size = 0
-        for block, result in ahead(lambda block: (block, work(block)), self.blocks()):
+        for block, result in map_ahead(lambda block: (block, work(block)), self.blocks()):
             frame = result[1]
             rows = frame.height if len(self.schema) > 1 else frame.to_series().count()
             lines, size = lines + block.lines - 2 * rows, size + (0 if rows else len(block.text))

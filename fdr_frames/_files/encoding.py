@@ -110,7 +110,7 @@ class Decoder:
                 raise refuse(
                     other.start, "is neither UTF-8 nor Windows-1252. Save it as UTF-8."
                 ) from None
-            self._source.tell("not UTF-8, so it is read as Windows-1252.")
+            self._source.log_once("not UTF-8, so it is read as Windows-1252.")
         if len(self._seen) > 1:
             raise refuse(position, "is not in the encoding of other lines. Save it as UTF-8.")
         return converted

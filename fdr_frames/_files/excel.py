@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from fdr_frames._files.formulas import valueless_cells
-from fdr_frames._files.layout import MOST_TITLES, Wishes, grid_layout
+from fdr_frames._files.layout import MOST_TITLES, ReadOptions, grid_layout
 from fdr_frames._files.source import Source
 from fdr_frames._verbs.guessing import is_p_name
 from fdr_frames._verbs.names import listing
@@ -59,12 +59,12 @@ def _grids(source: Source, sheet: str | None) -> dict[str, list[list[str]]]:
 class ExcelSheet:
     is_vcf = False
 
-    def __init__(self, source: Source, wishes: Wishes) -> None:
-        grids = _grids(source, wishes.sheet)
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        grids = _grids(source, options.sheet)
         titles = [
             title
             for title, grid in grids.items()
-            if any(is_p_name(c) or c in wishes.columns for row in grid[:MOST_TITLES] for c in row)
+            if any(is_p_name(c) or c in options.columns for row in grid[:MOST_TITLES] for c in row)
         ] or list(grids)
         if len(titles) > 1:
             raise source.error(
@@ -72,10 +72,10 @@ class ExcelSheet:
             )
         grid = grids[titles[0]] if titles else []
         if len(grids) > 1:
-            source.tell(f"reading the sheet {titles[0]!r}.")
+            source.log_once(f"reading the sheet {titles[0]!r}.")
         width = max(map(len, grid), default=0)
         grid = [row + [""] * (width - len(row)) for row in grid]
-        self.layout = grid_layout(source, grid, wishes)
+        self.layout = grid_layout(source, grid, options)
         first = self.layout.header.next_line
         self._rows = {
             line: row

@@ -37,7 +37,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ReadOptions:
     """What the caller says about a file."""
 
     columns: Sequence[str] = ()  # Names that it expects, which mark the header as p-values do.
@@ -158,10 +158,12 @@ def _is_data(cells: list[str], body: list[list[str]], wanted: Sequence[str]) -> 
     return all(NUMBER.fullmatch(cell) for cell, _ in above) and not numbered
 
 
-def _named(source: Source, separator: str, rows: list[Row], header: int, wishes: Wishes) -> Layout:
-    row, body, wanted = rows[header], _body(rows, header), wishes.columns
+def _named(
+    source: Source, separator: str, rows: list[Row], header: int, options: ReadOptions
+) -> Layout:
+    row, body, wanted = rows[header], _body(rows, header), options.columns
     cells = _fitted(row.cells, body) or row.cells
-    if wishes.header is None and not row.commented and _is_data(cells, body, wanted):
+    if options.header is None and not row.commented and _is_data(cells, body, wanted):
         raise source.error(
             f"line {row.first_line + 1} holds numbers where the rows below do, so there is no "
             "header. Give `header=False`, and the columns are named 1, 2, and so on. If that line "
@@ -183,7 +185,7 @@ def _named(source: Source, separator: str, rows: list[Row], header: int, wishes:
             taken.add(name)
             written[name] = cell
             if cell:
-                source.tell(f"a second column {cell!r} is read as {name!r}.")
+                source.log_once(f"a second column {cell!r} is read as {name!r}.")
         names[name] = None
         unnamed += [] if cell else [name]
     first = next(iter(names))
@@ -191,7 +193,9 @@ def _named(source: Source, separator: str, rows: list[Row], header: int, wishes:
         return Layout(separator, ["#", *list(names)[1:]], row, written, unnamed[1:])
     skipped = [other.first_line + 1 for other in rows[:header] if not other.commented]
     if skipped:
-        source.tell(f"the header is line {row.first_line + 1}, and the text above it is skipped.")
+        source.log_once(
+            f"the header is line {row.first_line + 1}, and the text above it is skipped."
+        )
     written |= {first: f"#{first}"} if row.commented else {}
     return Layout(separator, list(names), row, written, unnamed)
 
@@ -207,13 +211,13 @@ def _numbered(samples: dict[str, list[Row]]) -> Layout:
     return Layout(separator, [str(n + 1) for n in range(width)], Row(start, start, []), {}, [])
 
 
-def _choose(source: Source, samples: dict[str, list[Row]], wishes: Wishes) -> Layout:
+def _choose(source: Source, samples: dict[str, list[Row]], options: ReadOptions) -> Layout:
     """`samples` has the first rows under each separator, and under none."""
-    wanted = wishes.columns
+    wanted = options.columns
     whole_lines = samples[NO_SEPARATOR]
     if not whole_lines:
         raise source.error("it is empty.")
-    if wishes.header is False:
+    if options.header is False:
         return _numbered(samples)
     found = {separator: _best_header(rows, wanted) for separator, rows in samples.items()}
     scored = {separator: best for separator, best in found.items() if best is not None}
@@ -222,13 +226,13 @@ def _choose(source: Source, samples: dict[str, list[Row]], wishes: Wishes) -> La
     if not (scored and scored[separator][0][0]):
         for index, row in enumerate(whole_lines[:MOST_TITLES]):
             if len(row.cells) == 1 and (is_p_name(row.cells[0]) or row.cells[0] in wanted):
-                return _named(source, NO_SEPARATOR, whole_lines, index, wishes)
+                return _named(source, NO_SEPARATOR, whole_lines, index, options)
             if _has_numbers(row):
                 break
     if not scored:
         first = next((i for i, row in enumerate(whole_lines) if not row.commented), 0)
-        return _named(source, NO_SEPARATOR, whole_lines, first, wishes)
-    return _named(source, separator, samples[separator], scored[separator][1], wishes)
+        return _named(source, NO_SEPARATOR, whole_lines, first, options)
+    return _named(source, separator, samples[separator], scored[separator][1], options)
 
 
 def _checked(source: Source, layout: Layout) -> Layout:
@@ -237,19 +241,19 @@ def _checked(source: Source, layout: Layout) -> Layout:
     return layout
 
 
-def text_layout(source: Source, lines: Sequence[str], wishes: Wishes) -> Layout:
+def text_layout(source: Source, lines: Sequence[str], options: ReadOptions) -> Layout:
     head = "".join(
         islice((line for line in lines if line and not line.startswith("#")), SAMPLE_ROWS)
     )
     head = head or "".join(lines[-SAMPLE_ROWS:])
     present = [separator for separator in SEPARATORS if separator in head]
-    layout = _choose(source, {s: _sample(lines, s) for s in (*present, NO_SEPARATOR)}, wishes)
+    layout = _choose(source, {s: _sample(lines, s) for s in (*present, NO_SEPARATOR)}, options)
     body = layout.header.next_line
     while body < len(lines) and lines[body].startswith("#!{"):  # Perseus describes its columns.
         body += 1
     return _checked(source, replace(layout, header=replace(layout.header, next_line=body)))
 
 
-def grid_layout(source: Source, grid: Sequence[list[str]], wishes: Wishes) -> Layout:
+def grid_layout(source: Source, grid: Sequence[list[str]], options: ReadOptions) -> Layout:
     rows = (Row(i, i + 1, cells) for i, cells in enumerate(grid) if any(cells))
-    return _choose(source, {NO_SEPARATOR: list(islice(rows, SAMPLE_ROWS))}, wishes)
+    return _choose(source, {NO_SEPARATOR: list(islice(rows, SAMPLE_ROWS))}, options)

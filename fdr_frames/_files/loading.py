@@ -6,19 +6,19 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.compiling.threads import map_ahead
 from fdr_frames._core.errors import BadValuesError, FDRError
 from fdr_frames._engines.polars import frame_of, to_series
 from fdr_frames._engines.polars_lazy import PolarsLazy
 from fdr_frames._files.cells import TextTable, has_decimal_commas, inferred
 from fdr_frames._files.delimited import DelimitedFile
 from fdr_frames._files.excel import ExcelSheet
-from fdr_frames._files.layout import Wishes
+from fdr_frames._files.layout import ReadOptions
 from fdr_frames._files.source import Source
 
 
 @contextmanager
-def blaming(source: Source) -> Iterator[None]:
+def naming_file(source: Source) -> Iterator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
@@ -27,7 +27,7 @@ def blaming(source: Source) -> Iterator[None]:
 
 
 def scan_binary(source: Source) -> pl.LazyFrame:
-    with blaming(source):
+    with naming_file(source):
         if source.kind == "parquet":
             frame = pl.scan_parquet(source.for_polars, glob=False, hive_partitioning=False)
         elif source.kind == "arrow":
@@ -41,16 +41,16 @@ def scan_binary(source: Source) -> pl.LazyFrame:
 class File:
     """One file, of which only the header has been read."""
 
-    def __init__(self, path: str | os.PathLike[str], wishes: Wishes) -> None:
+    def __init__(self, path: str | os.PathLike[str], options: ReadOptions) -> None:
         self.source = source = Source(path)
         self.text: DelimitedFile | ExcelSheet | None = None  # For a file whose cells are text.
         if source.kind in ("xlsx", "xls"):
-            self.text = ExcelSheet(source, wishes)
-        elif wishes.sheet is not None:
+            self.text = ExcelSheet(source, options)
+        elif options.sheet is not None:
             raise source.error("`sheet` was given, but it is not a workbook.")
         elif source.kind == "text":
-            self.text = DelimitedFile(source, wishes)
-        elif wishes.header is False:
+            self.text = DelimitedFile(source, options)
+        elif options.header is False:
             raise source.error("`header=False` was given, but this format has column names.")
         self.schema = self.text.schema if self.text else scan_binary(source).collect_schema()
 
@@ -58,12 +58,12 @@ class File:
         if self.text:
             yield from self.text.batches()
         else:
-            with blaming(self.source):
+            with naming_file(self.source):
                 yield from PolarsLazy(scan_binary(self.source)).batches(names)
 
     def load(self) -> pl.DataFrame:
         if self.text is None:
-            with blaming(self.source):
+            with naming_file(self.source):
                 return scan_binary(self.source).collect()
         frame = pl.concat([pl.DataFrame(schema=self.schema), *self.text.batches()], rechunk=False)
         if frame.width == 1:
@@ -102,7 +102,7 @@ class File:
             merges = column.name in keys and typed.n_unique() < column.n_unique()
             return column if merges else typed
 
-        return frame_of(ahead(convert, self.without_strays(frame)))
+        return frame_of(map_ahead(convert, self.without_strays(frame)))
 
 
 @contextmanager

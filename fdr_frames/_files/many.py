@@ -9,7 +9,7 @@ import polars as pl
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines.polars_lazy import PolarsLazy
 from fdr_frames._files.cells import TextTable
-from fdr_frames._files.layout import Wishes
+from fdr_frames._files.layout import ReadOptions
 from fdr_frames._files.loading import File
 from fdr_frames._verbs.names import listing
 
@@ -43,8 +43,10 @@ class ManyFiles(PolarsLazy):
 
     table = TextTable
 
-    def __init__(self, paths: Sequence[str], wishes: Wishes, stacked: bool, by_file: bool) -> None:
-        self.files = [File(path, wishes) for path in paths]
+    def __init__(
+        self, paths: Sequence[str], options: ReadOptions, stacked: bool, by_file: bool
+    ) -> None:
+        self.files = [File(path, options) for path in paths]
         self.first = first = self.files[0]
         for file in self.files:
             if file.schema != first.schema:
@@ -56,7 +58,7 @@ class ManyFiles(PolarsLazy):
         while self.label in first.schema:
             self.label = f"input_{self.label}"
         if self.label not in (None, "file"):
-            first.source.tell(f"it has a column 'file', so the paths go in {self.label!r}.")
+            first.source.log_once(f"it has a column 'file', so the paths go in {self.label!r}.")
         super().__init__(self._labelled(pl.DataFrame(schema=first.schema), first).lazy())
         self.sizes: list[int] = []
         self._passes = 0

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import polars as pl
 
-from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.compiling.threads import map_ahead
 from fdr_frames._engines.polars import frame_of
 from fdr_frames._files.delimited import Block, DelimitedFile
 from fdr_frames._files.scanning import side_by_side
@@ -54,4 +54,4 @@ class Passthrough:
             return side_by_side(text, added, self._separator)
 
         starts = accumulate((height for _, height in self._rows), initial=0)
-        yield from ahead(joined, zip(starts, self._rows, strict=False))
+        yield from map_ahead(joined, zip(starts, self._rows, strict=False))

@@ -69,7 +69,7 @@ class Source:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path, self._kept = os.path.expanduser(os.fspath(path)), None
         self.name = "standard input" if self.path == "-" else self.path
-        self._told: set[str] = set()
+        self._logged: set[str] = set()
         if self.path == "-":
             self._kept = sys.stdin.buffer.read()
         elif not os.path.isfile(self.path):
@@ -108,10 +108,10 @@ class Source:
     def error(self, problem: str) -> FDRError:
         return FDRError(f"Cannot read {self.name}: {problem}")
 
-    def tell(self, decision: str) -> None:
+    def log_once(self, decision: str) -> None:
         """Log a choice that the user may want to check, once."""
-        if decision not in self._told:
-            self._told.add(decision)
+        if decision not in self._logged:
+            self._logged.add(decision)
             log.info("%s: %s", self.name, decision)
 
     @property

@@ -8,7 +8,7 @@ from typing import IO
 
 import polars as pl
 
-from fdr_frames._core.compiling.threads import ahead
+from fdr_frames._core.compiling.threads import map_ahead
 from fdr_frames._core.errors import FDRError
 from fdr_frames._files.workbook import write_workbook
 
@@ -77,5 +77,5 @@ def write_table(
     if kind == "xlsx":
         return write_workbook(frame, [written.get(name, name) for name in frame.columns], file)
     separator = separator_of(kind)
-    pieces = ahead(lambda part: as_text(part, separator), frame.iter_slices(ROWS_AT_ONCE))
+    pieces = map_ahead(lambda part: as_text(part, separator), frame.iter_slices(ROWS_AT_ONCE))
     return write_text(chain([header_line(frame.columns, written, separator)], pieces), file, kind)

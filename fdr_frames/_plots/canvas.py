@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdr_frames._core.checking.parameters import number
-from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.pitfalls import check_values
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.text import shortened
 from fdr_frames._core.types import Floats
@@ -25,7 +25,7 @@ from fdr_frames._verbs.names import existing
 MOST_PANELS = 36
 
 
-class Wanted(NamedTuple):
+class PlotOptions(NamedTuple):
     """The arguments that every plot takes."""
 
     p: Any
@@ -56,7 +56,7 @@ class Panel:
         )
 
 
-class Scene(NamedTuple):
+class PlotData(NamedTuple):
     """What a painter is given: a sample, its panels, and the plans that run on it."""
 
     sample: Sample
@@ -88,22 +88,22 @@ def _add_legend(axes: list[Any], is_ours: bool) -> None:
     if not entries:
         return
     figure, shown = axes[0].figure, (list(entries.values()), list(entries))
-    options: dict[str, Any] = {"frameon": False, "fontsize": 9}
+    style: dict[str, Any] = {"frameon": False, "fontsize": 9}
     if is_ours:
-        across = int(figure.get_figwidth() / (0.07 * max(map(len, entries)) + 0.7))
-        legend = figure.legend(*shown, loc="outside lower center", ncols=max(1, across), **options)
+        columns = int(figure.get_figwidth() / (0.07 * max(map(len, entries)) + 0.7))
+        legend = figure.legend(*shown, loc="outside lower center", ncols=max(1, columns), **style)
     else:  # The rest of the figure is the user's.
-        legend = axes[-1].legend(*shown, loc="upper center", bbox_to_anchor=(0.5, -0.2), **options)
+        legend = axes[-1].legend(*shown, loc="upper center", bbox_to_anchor=(0.5, -0.2), **style)
     for text in legend.get_texts():
         text.set_parse_math(False)
 
 
 @contextmanager
-def _enough_axes(wanted: Wanted, count: int, make_figure: Any) -> Iterator[list[Any]]:
-    if wanted.ax is not None:
-        if wanted.figsize is not None:
+def _enough_axes(options: PlotOptions, count: int, make_figure: Any) -> Iterator[list[Any]]:
+    if options.ax is not None:
+        if options.figsize is not None:
             raise FDRError("`figsize` is for a new figure, so it does not go with `ax`.")
-        axes = list(np.ravel(np.asarray(wanted.ax, object)))
+        axes = list(np.ravel(np.asarray(options.ax, object)))
         if len(axes) < count:
             raise FDRError(f"There are {count} panels to draw, but `ax` holds {len(axes)}.")
         yield axes[:count]
@@ -112,8 +112,8 @@ def _enough_axes(wanted: Wanted, count: int, make_figure: Any) -> Iterator[list[
         raise FDRError(
             f"That would be {count:,} panels, and the limit is {MOST_PANELS}. Pick fewer families."
         )
-    size = wanted.figsize and tuple(
-        number("figsize", each, 0, np.inf) for each in np.ravel(wanted.figsize)
+    size = options.figsize and tuple(
+        number("figsize", each, 0, np.inf) for each in np.ravel(options.figsize)
     )
     axes = _new_axes(count, size, make_figure)
     try:
@@ -126,20 +126,20 @@ def _enough_axes(wanted: Wanted, count: int, make_figure: Any) -> Iterator[list[
 
 def draw(
     frame: Any,
-    wanted: Wanted,
-    paint: Callable[[Scene], None],
+    options: PlotOptions,
+    paint: Callable[[PlotData], None],
     plans: Sequence[Plan] = (),
     also: Mapping[str, str] | None = None,
     make_figure: Any = None,
 ) -> Any:
     """Let `paint` fill a panel for each tested column and family, and return the figure."""
     engine = engine_for(frame)
-    comparison = Comparison(engine, plans, wanted.p, wanted.by, neglog10=wanted.neglog10)
+    comparison = Comparison(engine, plans, options.p, options.by, neglog10=options.neglog10)
     request, more = comparison.first, [existing(engine, *each) for each in (also or {}).items()]
     table = engine.load(list(dict.fromkeys(comparison.reads + more)))
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()
-    with _enough_axes(wanted, max(1, len(families) * len(request.tested)), make_figure) as axes:
+    with _enough_axes(options, max(1, len(families) * len(request.tested)), make_figure) as axes:
         keys = (
             table.pick(request.keys, grouping.first_rows[families]).cells()
             if request.keys
@@ -167,8 +167,8 @@ def draw(
                 check_values(
                     sample,
                     any(plan.lists_top_hits for plan in own),
-                    any(plan.across for plan in own),
+                    any(plan.between_families for plan in own),
                 )
-                paint(Scene(sample, panels, own, table))
-        _add_legend(axes, is_ours=wanted.ax is None)
+                paint(PlotData(sample, panels, own, table))
+        _add_legend(axes, is_ours=options.ax is None)
     return axes[0].figure

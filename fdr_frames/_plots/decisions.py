@@ -9,7 +9,7 @@ from fdr_frames._core.errors import counted
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.text import shortened
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._plots.canvas import Scene
+from fdr_frames._plots.canvas import PlotData
 from fdr_frames._plots.diagnostics import draw_zeros, heights
 from fdr_frames._plots.style import DASHES, GREY, PALE, colour, thinned, visible
 from fdr_frames._procedures.lookup import plan_of
@@ -23,10 +23,10 @@ def _found(scores: Floats, level: float) -> Bools:
     return scores <= level * (1 + TIE)
 
 
-def support_line(level: float, scene: Scene) -> None:
+def support_line(level: float, data: PlotData) -> None:
     """`level` sets the slopes. With two-stage estimates it is below the procedures' own."""
-    outcomes, alpha = [plan.run(scene.sample) for plan in scene.plans], scene.plans[0].level
-    for panel in scene.panels:
+    outcomes, alpha = [plan.run(data.sample) for plan in data.plans], data.plans[0].level
+    for panel in data.panels:
         ax, p = panel.ax, panel.p
         found, by_bh = (int(_found(o.by_value["padj"][panel.rows], alpha).sum()) for o in outcomes)
         slope, bh_slope = (level / (o.by_family["pi0"][panel.family] * len(p)) for o in outcomes)
@@ -67,11 +67,11 @@ def support_line(level: float, scene: Scene) -> None:
         panel.note(f"SL finds {found:,}, BH {by_bh:,}")
 
 
-def envelope(confidence: float, scene: Scene) -> None:
-    (plan,) = scene.plans
-    padj, tint = plan.run(scene.sample).by_value["padj"], colour(plan.prefix)
+def envelope(confidence: float, data: PlotData) -> None:
+    (plan,) = data.plans
+    padj, tint = plan.run(data.sample).by_value["padj"], colour(plan.prefix)
     top = min(1.0, max(0.3, 3 * plan.level))
-    for panel in scene.panels:
+    for panel in data.panels:
         ax, bounds = panel.ax, padj[panel.rows]
         found, shown = (
             int(_found(bounds, plan.level).sum()),
@@ -97,23 +97,23 @@ def envelope(confidence: float, scene: Scene) -> None:
         panel.note(counted(found, "discovery", "discoveries"))
 
 
-def _counts_by_level(plan: Plan, scene: Scene) -> Ints:
-    scores, counts = plan.run(scene.sample).by_value[plan.score], []
+def _counts_by_level(plan: Plan, data: PlotData) -> Ints:
+    scores, counts = plan.run(data.sample).by_value[plan.score], []
     for level in LEVELS:
         if plan.at_level:
-            scores = plan_of(plan.at_level(float(level))).run(scene.sample).by_value[plan.score]
-        counts.append([np.count_nonzero(_found(scores[each.rows], level)) for each in scene.panels])
+            scores = plan_of(plan.at_level(float(level))).run(data.sample).by_value[plan.score]
+        counts.append([np.count_nonzero(_found(scores[each.rows], level)) for each in data.panels])
     return np.array(counts)
 
 
-def rejections(scene: Scene) -> None:
+def rejections(data: PlotData) -> None:
     seen: Counter[str] = Counter()
-    for plan in scene.plans:
+    for plan in data.plans:
         tint = colour(plan.prefix)
         dashes, seen[tint] = DASHES[seen[tint] % len(DASHES)], seen[tint] + 1
-        for panel, curve in zip(scene.panels, _counts_by_level(plan, scene).T, strict=True):
+        for panel, curve in zip(data.panels, _counts_by_level(plan, data).T, strict=True):
             panel.ax.plot(LEVELS, curve, color=tint, linestyle=dashes, label=plan.label)
-    for panel in scene.panels:
+    for panel in data.panels:
         top = max(1, *(line.get_ydata().max() for line in panel.ax.lines))
         panel.ax.set(
             xlabel="level", ylabel="discoveries", xlim=(0, LEVELS[-1]), ylim=(0, 1.05 * top)
@@ -162,16 +162,16 @@ def _name_points(ax: Any, points: Floats, names: list[Any]) -> None:
             )
 
 
-def volcano(effect: str, label: str | None, scene: Scene) -> None:
-    sample, (plan,) = scene.sample, scene.plans
+def volcano(effect: str, label: str | None, data: PlotData) -> None:
+    sample, (plan,) = data.sample, data.plans
     found = _found(plan.run(sample).by_value[plan.score], plan.level)
-    effects, logs = sample.families.to_sorted(scene.table.numbers(effect)), heights(sample)
+    effects, logs = sample.families.to_sorted(data.table.numbers(effect)), heights(sample)
     rows = (
         None
         if label is None
-        else sample.families.to_sorted(np.arange(scene.table.rows, dtype=np.float64))
+        else sample.families.to_sorted(np.arange(data.table.rows, dtype=np.float64))
     )
-    for panel in scene.panels:
+    for panel in data.panels:
         ax, x, y, hit = panel.ax, effects[panel.rows], logs[panel.rows], found[panel.rows]
         placed, finite = np.isfinite(x), y < np.inf
         kinds = (
@@ -189,7 +189,7 @@ def volcano(effect: str, label: str | None, scene: Scene) -> None:
         if rows is not None and label is not None:
             best = np.flatnonzero(hit & placed)[:5000]
             best = best[np.argsort(-y[best], kind="stable")][: 3 * LABELLED]
-            names = scene.table.pick([label], rows[panel.rows][best].astype(np.int64)).cells()
+            names = data.table.pick([label], rows[panel.rows][best].astype(np.int64)).cells()
             _name_points(
                 ax,
                 np.stack([x[best], np.minimum(y[best], 1.04 * top)], axis=1),
@@ -197,12 +197,12 @@ def volcano(effect: str, label: str | None, scene: Scene) -> None:
             )
 
 
-def weights(column: str, scene: Scene) -> None:
-    sample, (plan,) = scene.sample, scene.plans
+def weights(column: str, data: PlotData) -> None:
+    sample, (plan,) = data.sample, data.plans
     learnt, is_number = plan.run(sample).by_value["weight"], column in sample.others
     given = sample.others[column if is_number else (column, "ranks")]
     values = sample.families.to_sorted(given)
-    for panel in scene.panels:
+    for panel in data.panels:
         ax, x, w = panel.ax, values[panel.rows], learnt[panel.rows]
         known, tint = np.isfinite(x), colour(plan.prefix)
         keep = np.flatnonzero(known)
@@ -233,7 +233,7 @@ def weights(column: str, scene: Scene) -> None:
         if not is_number:
             places = np.unique(x[known])
             firsts = np.array([np.argmax(given == place) for place in places], np.int64)
-            names = [shortened(name, 14) for (name,) in scene.table.pick([column], firsts).cells()]
+            names = [shortened(name, 14) for (name,) in data.table.pick([column], firsts).cells()]
             ax.set_xticks(places, names, parse_math=False, rotation=90 if len(names) > 5 else 0)
         if not known.all():
             panel.note(

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
-from fdr_frames._plots.canvas import Scene
+from fdr_frames._plots.canvas import PlotData
 from fdr_frames._plots.style import GREY, PALE, colour, line_style, thinned
 from fdr_frames._procedures.bh import plain_padj
 from fdr_frames._verbs.empirical_null import MEDIAN_SQUARE
@@ -16,9 +16,9 @@ from fdr_frames.pi0._names import NullShare
 SHARE = "estimated share of true nulls"
 
 
-def histogram(bins: int, share: NullShare, scene: Scene) -> None:
-    pi0, edges = np.minimum(1.0, share.estimate(scene.sample).pi0), np.arange(bins + 1) / bins
-    for panel in scene.panels:
+def histogram(bins: int, share: NullShare, data: PlotData) -> None:
+    pi0, edges = np.minimum(1.0, share.estimate(data.sample).pi0), np.arange(bins + 1) / bins
+    for panel in data.panels:
         counts = np.diff(np.searchsorted(panel.p, edges[1:], side="right"), prepend=0)
         panel.ax.stairs(
             counts * bins / len(panel.p), edges, fill=True, color=PALE, label="p-values"
@@ -48,14 +48,14 @@ def draw_zeros(ax: Any, x: Floats, top: float, colour: str) -> None:
         )
 
 
-def qq(scene: Scene) -> None:
+def qq(data: PlotData) -> None:
     from scipy.special import betaincinv, chdtri
 
-    observed = heights(scene.sample)
-    for panel in scene.panels:
+    observed = heights(data.sample)
+    for panel in data.panels:
         ax, m, y = panel.ax, len(panel.p), observed[panel.rows]
-        deep = int(np.searchsorted(panel.p, 1e-300))
-        y[:deep] = -np.sort(-y[:deep])
+        underflowed = int(np.searchsorted(panel.p, 1e-300))
+        y[:underflowed] = -np.sort(-y[:underflowed])
         ranks = thinned(m) + 1
         x, y = -np.log10(ranks / (m + 1)), y[ranks - 1]
         band = (-np.log10(betaincinv(ranks, m + 1 - ranks, level)) for level in (0.025, 0.975))
@@ -78,12 +78,12 @@ def qq(scene: Scene) -> None:
         panel.note(f"genomic inflation λ = {inflation:.2f}")
 
 
-def lfdr(scene: Scene) -> None:
-    sample, (plan,) = scene.sample, scene.plans
+def lfdr(data: PlotData) -> None:
+    sample, (plan,) = data.sample, data.plans
     outcome = plan.run(sample)
     pi0 = outcome.by_family["pi0"]
     qvalues = plain_padj(sample, pi0 * sample.m)
-    for panel in scene.panels:
+    for panel in data.panels:
         ax, picks = panel.ax, thinned(len(panel.p))
         p, local = np.maximum(panel.p[picks], 1e-300), outcome.by_value["lfdr"][panel.rows][picks]
         ax.plot(p, local, color=colour("lfdr"), label="local fdr")
@@ -98,10 +98,10 @@ def lfdr(scene: Scene) -> None:
         ax.set_xlim(min(0.1, max(p[0], 0.01 / len(panel.p))), 1)
 
 
-def pi0(names: list[str], scene: Scene) -> None:
-    shares = [np.minimum(1.0, plan.run(scene.sample).by_family["pi0"]) for plan in scene.plans]
+def pi0(names: list[str], data: PlotData) -> None:
+    shares = [np.minimum(1.0, plan.run(data.sample).by_family["pi0"]) for plan in data.plans]
     cuts = np.arange(191) / 200
-    for panel in scene.panels:
+    for panel in data.panels:
         m = len(panel.p)
         curve = (1 + m - np.searchsorted(panel.p, cuts, side="right")) / (m * (1 - cuts))
         panel.ax.plot(

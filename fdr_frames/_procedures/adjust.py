@@ -10,14 +10,14 @@ from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import choice, count_or_column, fraction
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.hommel import hommel
-from fdr_frames._procedures.plan import Outcome, Plan, TailRule
-from fdr_frames._procedures.underflow import DeepRule
+from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
+from fdr_frames._procedures.underflow import UnderflowRule
 from fdr_frames._sources import BENJAMINI_YEKUTIELI, HOCHBERG, HOLM, HOMMEL, MEIJER, SIDAK
 
 ANY = "under any dependence"
@@ -135,17 +135,17 @@ class Adjust(Procedure):
             outputs=("reject", "padj"),
             guarantee=f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}",
             sources=TITLES[self.method][1:],
-            run=lambda sample: self._tail_rule(sample).finish(sample),
+            run=lambda sample: self._streaming_rule(sample).finish(sample),
             label=self.method if self.method == "BY" else self.method.title(),
             title=f"the {TITLES[self.method][0]} correction",
             level=self.alpha,
-            goes_deep=True,
+            adjusts_neglog10=True,
             lists_top_hits=self.n_tests is not None,
-            tail_rule=None if self.method == "hommel" else self._tail_rule,
+            streaming_rule=None if self.method == "hommel" else self._streaming_rule,
         )
 
-    def _tail_rule(self, census: Census) -> TailRule:
-        total = np.maximum(census.total_tests(self.n_tests), 1.0)
+    def _streaming_rule(self, counts: FamilyCounts) -> StreamingRule:
+        total = np.maximum(counts.total_tests(self.n_tests), 1.0)
         steps, sidak = self.method not in ("bonferroni", "sidak"), "sidak" in self.method
 
         def ceiling(rank: Floats) -> Floats:
@@ -168,6 +168,6 @@ class Adjust(Procedure):
 
         def finish(sample: Sample) -> Outcome:
             padj = adjust(sample.offsets, sample.p, slice(None), 0.0)
-            return Outcome({"padj": padj}, deep=DeepRule(adjust))
+            return Outcome({"padj": padj}, underflow=UnderflowRule(adjust))
 
-        return TailRule(ceiling, finish)
+        return StreamingRule(ceiling, finish)

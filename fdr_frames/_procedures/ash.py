@@ -5,23 +5,28 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import STANDARD_ERROR, Cells, Kind, names_column, wald
+from fdr_frames._core.checking.columns import (
+    STANDARD_ERROR,
+    ColumnKind,
+    names_column,
+)
 from fdr_frames._core.checking.parameters import column_names, fraction
 from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.inputs import OwnPValues
 from fdr_frames._core.kernels import WHOLE, normal_cdf
-from fdr_frames._core.mixtures import fit_mixture
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.plan import Maker, Outcome, Plan
+from fdr_frames._procedures.mixtures import fit_mixture
+from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import STEPHENS
 
 NULL_PRIOR = 9.0  # As if this many more effects were known to be 0.
 GAP = 1e-10
 WARM_UP = 10_000  # A larger family is first fitted on about this many rows.
 NO_FIT = "The mixture of effects did not converge in {where}. The results there are left missing."
-ESTIMATE = Kind("that is infinite", lambda x: ~np.isinf(x))
+ESTIMATE = ColumnKind("that is infinite", lambda x: ~np.isinf(x))
 ERROR = STANDARD_ERROR._replace(is_sound=lambda x: ~(x <= 0) & ~np.isinf(x))
 
 
@@ -180,15 +185,13 @@ class Ash(Procedure):
             label="ash",
             title="adaptive shrinkage",
             level=self.alpha,
-            maker=Maker(self.beta, self._pvalues),
+            own_pvalues=OwnPValues(self.beta, self._pvalues),
         )
 
-    def _pvalues(self, cells: Cells) -> Floats:
+    def _pvalues(self, columns: Any) -> Floats:
         from scipy.special import ndtr
 
-        b = cells.numbers(self.beta)
-        ESTIMATE.checked(self.beta, b, b == b)
-        return np.asarray(2 * ndtr(-np.abs(wald(cells, self.beta, self.se))))
+        return np.asarray(2 * ndtr(-np.abs(columns[self.beta] / columns[self.se])))
 
     def _run(self, sample: Sample) -> Outcome:
         families = sample.families

@@ -4,12 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from fdr_frames._core.checking.columns import taking
-from fdr_frames._core.checking.inputs import array_sample
-from fdr_frames._core.checking.parameters import Value
+from fdr_frames._core.checking.columns import reading_keywords
+from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError, warn
+from fdr_frames._core.inputs import array_sample
 from fdr_frames._core.types import Array
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import check_input, output_columns
 
 NOT_AN_ARRAY = (
     "A procedure is called on one-dimensional values, not on this {0}. For a table, use "
@@ -25,14 +26,13 @@ Presets = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True, repr=False)
-class Procedure(Value, ABC):
+class Procedure(FrozenValue, ABC):
     """A frozen value. Its fields are its parameters, and `_plan` says all else about it."""
 
     _commands: ClassVar[Presets]  # Each name, with the defaults that it changes.
     _aliases: ClassVar[Presets] = {}  # Further names, which have no command.
-    _example: ClassVar[
-        dict[str, Any]
-    ] = {}  # Columns that it cannot do without, for help and tests.
+    # The columns that it cannot do without, as the help, the errors and the tests would name them.
+    _example: ClassVar[dict[str, Any]] = {}
     _sources: ClassVar[tuple[str, ...]]
 
     @abstractmethod
@@ -66,13 +66,12 @@ class Procedure(Value, ABC):
         if hasattr(given, "iloc"):
             warn(NOT_ALIGNED.format(self))
         columns = {name: values for name, values in columns.items() if values is not None}
-        plan = taking(self, columns)._plan()
-        if plan.maker and given is not None:
+        plan = reading_keywords(self, columns)._plan()
+        if plan.own_pvalues and given is not None:
             raise FDRError(f"{self!r} takes no p-values. Pass its columns as keywords.")
-        if not plan.maker and (p is None) == (z is None):
+        if not plan.own_pvalues and (p is None) == (z is None):
             raise FDRError("Pass one array: the p-values, or `z=`.")
-        plan.check_input(is_z=z is not None, grouped=False)
-        column, array = plan.maker or ("p" if z is None else "z", given)
-        sample = array_sample(column, array, plan.reads, columns, is_z=z is not None)
+        check_input(plan, is_z=z is not None, grouped=False)
+        sample = array_sample(plan.own_pvalues or given, plan.reads, columns, is_z=z is not None)
         with sample.notes:
-            return plan.columns(sample)
+            return output_columns(plan, sample)

@@ -9,20 +9,35 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, WEIGHT, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import fast_view, per_family
 from fdr_frames._core.compiling.threads import thread_count
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.kernels import TIE, count_rejections, step_up
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.kernels import TIE, count_rejections, count_up_to
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.plan import Outcome, Plan, TailRule
-from fdr_frames._procedures.underflow import DeepRule
+from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
+from fdr_frames._procedures.underflow import UnderflowRule
 from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
-from fdr_frames.pi0._base import Estimate, Use
+from fdr_frames.pi0._base import Caller, Estimate
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 from fdr_frames.pi0._two_stage import TwoStage
+
+
+@per_family
+def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, padj: Rows) -> None:
+    """Smallest estimated FDR among the thresholds up to the cap that reject each p-value.
+
+    `before` counts smaller p-values that are not listed.
+    """
+    values, out, smallest = fast_view(p), fast_view(padj), float(most)
+    nulls, skipped = float(null_count), float(before)
+    capped = len(p) if cap >= 1 else count_up_to(p, cap)
+    padj[capped:] = most
+    for rank in range(capped, 0, -1):
+        estimate = nulls * values[rank - 1] / (skipped + rank)
+        out[rank - 1] = smallest = estimate if estimate < smallest else smallest
 
 
 @per_family
@@ -82,8 +97,10 @@ def plain_padj(sample: Sample, null_count: Floats) -> Floats:
     return stepped_up(sample.offsets, sample.p, null_count)
 
 
-def deep_step_up(null_count: Floats, weights: Callable[[], Floats] | None = None) -> DeepRule:
-    return DeepRule(lambda at, p, f, before: stepped_up(at, p, null_count[f], before), weights)
+def underflow_step_up(
+    null_count: Floats, weights: Callable[[], Floats] | None = None
+) -> UnderflowRule:
+    return UnderflowRule(lambda at, p, f, before: stepped_up(at, p, null_count[f], before), weights)
 
 
 def _rescaled(sample: Sample, weights: Floats) -> Floats:
@@ -165,29 +182,32 @@ class BH(Procedure):
             self,
             prefix="bh",
             outputs=("reject", "padj", "pi0"),
-            guarantee=share.guarantee(Use("bh", self.alpha, weighted=weighted)),
+            guarantee=share.guarantee(Caller("bh", self.alpha, weighted=weighted)),
             sources=(BENJAMINI_HOCHBERG, *share.sources),
             run=partial(self._run, share),
             label=f"{'weighted ' * weighted}BH{share.label}",
             title=f"the {'weighted ' * weighted}Benjamini–Hochberg procedure",
             level=self.alpha,
-            goes_deep=True,
+            adjusts_neglog10=True,
             at_level=None if share.only_counts else self._with_alpha,
             lists_top_hits=self.n_tests is not None,
-            tail_rule=partial(self._tail_rule, share) if streams else None,
+            streaming_rule=partial(self._streaming_rule, share) if streams else None,
         )
 
     def _run(self, share: NullShare, sample: Sample) -> Outcome:
         def rejections(level: float) -> Floats:
             return count_rejections(sample.offsets, plain_padj(sample, sample.m), level)
 
-        estimate = share.estimate(sample, Use("bh", self.alpha, rejections))
+        estimate = share.estimate(sample, Caller("bh", self.alpha, rejections))
         if self.weights is not None:
             return self._run_weighted(sample, self.weights, estimate.pi0)
         if (padj := estimate.by_threshold) is not None:
             pi0 = _step_up_choosing_cap(sample.offsets, sample.p, self.alpha, estimate.pi0, padj)
             return Outcome(
-                {"padj": padj}, {"pi0": pi0}, pi0 * sample.m, deep_step_up(estimate.pi0 * sample.m)
+                {"padj": padj},
+                {"pi0": pi0},
+                pi0 * sample.m,
+                underflow_step_up(estimate.pi0 * sample.m),
             )
         return self._rule(sample, estimate).finish(sample)
 
@@ -197,14 +217,16 @@ class BH(Procedure):
         sample.refuse(heaviest == 0, "Every weight is 0 in {where}.")
         by_ratio = sample.families.resort(ratios)
         padj = by_ratio.to_rows(stepped_up(by_ratio.offsets, by_ratio.p, sample.m))
-        deep = deep_step_up(pi0 * sample.m, partial(_rescaled, sample, sample.others[column]))
-        return Outcome({"padj": padj}, {"pi0": pi0}, deep=deep)
+        underflow = underflow_step_up(
+            pi0 * sample.m, partial(_rescaled, sample, sample.others[column])
+        )
+        return Outcome({"padj": padj}, {"pi0": pi0}, underflow=underflow)
 
-    def _rule(self, census: Census, estimate: Estimate) -> TailRule:
-        total = census.total_tests(self.n_tests)
+    def _rule(self, counts: FamilyCounts, estimate: Estimate) -> StreamingRule:
+        total = counts.total_tests(self.n_tests)
         null_count = estimate.pi0 * total
         # Unlisted tests sit at p = 1, where the estimated FDR is π̂0.
-        most = 1.0 if self.n_tests is None else np.where(total > census.m, estimate.pi0, 1.0)
+        most = 1.0 if self.n_tests is None else np.where(total > counts.m, estimate.pi0, 1.0)
 
         def ceiling(rank: Floats) -> Floats:
             line = self.alpha * rank / np.maximum(null_count, 1e-300)
@@ -213,9 +235,11 @@ class BH(Procedure):
         def finish(sample: Sample) -> Outcome:
             scaled = null_count * estimate.padj_scale
             padj = stepped_up(sample.offsets, sample.p, scaled, 0.0, estimate.cap, most)
-            return Outcome({"padj": padj}, {"pi0": estimate.pi0}, null_count, deep_step_up(scaled))
+            return Outcome(
+                {"padj": padj}, {"pi0": estimate.pi0}, null_count, underflow_step_up(scaled)
+            )
 
-        return TailRule(ceiling, finish)
+        return StreamingRule(ceiling, finish)
 
-    def _tail_rule(self, share: NullShare, census: Census) -> TailRule:
-        return self._rule(census, share.estimate(census, Use("bh", self.alpha)))
+    def _streaming_rule(self, share: NullShare, counts: FamilyCounts) -> StreamingRule:
+        return self._rule(counts, share.estimate(counts, Caller("bh", self.alpha)))

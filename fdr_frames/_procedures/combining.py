@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.notes import Notes
-from fdr_frames._core.compiling.compiler import kernel
+from fdr_frames._core.checking.notes import FamilyWarnings
+from fdr_frames._core.compiling.compiler import kernel, per_family
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
-from fdr_frames._core.kernels import simes
-from fdr_frames._core.quantiles import normal_quantiles
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Floats, Indices
+from fdr_frames._core.types import Floats, Indices, Rows
 
 METHODS = ("simes", "bonferroni", "fisher", "stouffer", "cauchy")
 WEIGHTED = ("stouffer", "cauchy")
@@ -24,6 +22,15 @@ ONES = (
     "1 − 1/(2m), in a family of m. If those rows were not tested, make them missing."
 )
 TESTS, ONES_SEEN, ONES_WEIGHT, ALL_WEIGHT, SQUARES, TERMS, LEAST = range(7)
+
+
+@per_family
+def simes(p: Rows) -> float:
+    """Simes' p-value for the family, which is its smallest BH-adjusted one."""
+    smallest = 1.0
+    for rank in range(1, len(p) + 1):
+        smallest = min(smallest, len(p) * p[rank - 1] / rank)
+    return smallest
 
 
 @kernel
@@ -70,7 +77,12 @@ def _sums(
 
 
 def combined(
-    method: str, column: str, p: Floats, weights: Floats | None, grouping: Grouping, notes: Notes
+    method: str,
+    column: str,
+    p: Floats,
+    weights: Floats | None,
+    grouping: Grouping,
+    notes: FamilyWarnings,
 ) -> tuple[Floats, Floats]:
     """Each family's number of tests, and its p-value, which is NaN if there are none."""
     if method == "simes":
@@ -78,7 +90,7 @@ def combined(
         return families.sizes.astype(np.float64), simes(families.offsets, families.p)
     from scipy import special
 
-    terms: dict[str, Any] = {"fisher": np.log, "stouffer": normal_quantiles, "cauchy": _cotangent}
+    terms: dict[str, Any] = {"fisher": np.log, "stouffer": special.ndtri, "cauchy": _cotangent}
     term = terms.get(method, lambda x: x)
     if weights is not None:
         weights = weights / np.fmax.reduce(weights[~np.isnan(p)], initial=1e-300)

@@ -7,7 +7,7 @@ from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows
 
-FROM_THE_TEST = (
+FOLLOWS_P = (
     "The covariate follows the p-values in {where} even where they are large, as the statistic or "
     "the effect size does. Then the FDR is not controlled. Use something that is unrelated to a "
     "null's p-value, such as the mean count."
@@ -30,4 +30,4 @@ def _follows_p(p: Rows, x: Rows) -> float:
 
 def check_covariate(sample: Sample, covariate: Floats) -> None:
     """`covariate` is in sorted order."""
-    sample.flag(_follows_p(sample.offsets, sample.p, covariate) == 1, FROM_THE_TEST)
+    sample.flag(_follows_p(sample.offsets, sample.p, covariate) == 1, FOLLOWS_P)

@@ -12,10 +12,10 @@ from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, PerFamily, Rows
 from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.plan import Outcome, Plan, Reach
+from fdr_frames._procedures.plan import Coverage, Outcome, Plan
 
 
-class Staircase(NamedTuple):
+class StepEnvelope(NamedTuple):
     """B(t) = max(0, ⌊(t + shift)/step + nudge⌋) for t in [low, high], as our envelopes are."""
 
     step: PerFamily
@@ -70,20 +70,20 @@ class Envelope(Procedure):
     gamma: float = 0.05
 
     @abstractmethod
-    def _staircase(self, sample: Sample) -> Staircase: ...
+    def _step_envelope(self, sample: Sample) -> StepEnvelope: ...
 
-    def _envelope_plan(self, label: str, guarantee: str, envelope: Reach, **more: Any) -> Plan:
+    def _envelope_plan(self, label: str, guarantee: str, envelope: Coverage, **more: Any) -> Plan:
         return Plan(
             self,
             prefix=next(iter(self._commands)),
             outputs=("reject", "padj", "false_max"),
             guarantee=guarantee,
             sources=self._sources,
-            run=lambda sample: self._staircase(sample).outcome(sample),
+            run=lambda sample: self._step_envelope(sample).outcome(sample),
             label=label,
             title=f"the {label} bound on the false discovery proportion",
             level=self.gamma,
-            run_into=lambda sample, padj: self._staircase(sample).outcome(sample, padj),
+            run_into=lambda sample, padj: self._step_envelope(sample).outcome(sample, padj),
             envelope=envelope,
             **more,
         )

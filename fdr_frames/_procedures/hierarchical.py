@@ -6,13 +6,14 @@ from typing import ClassVar
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.kernels import decide, simes, step_up
+from fdr_frames._core.kernels import decide
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.bh import plain_padj
-from fdr_frames._procedures.plan import Across, Outcome, Plan
+from fdr_frames._procedures.bh import plain_padj, step_up
+from fdr_frames._procedures.combining import simes
+from fdr_frames._procedures.plan import BetweenFamilies, Outcome, Plan
 from fdr_frames._sources import BENJAMINI_BOGOMOLOV
 
 
@@ -75,7 +76,7 @@ class Hierarchical(Procedure):
             title="hierarchical testing of families",
             level=self.alpha,
             at_level=self._with_alpha,
-            across=Across(_simes_pvalues, self._run),
+            between_families=BetweenFamilies(_simes_pvalues, self._run),
         )
 
     def _run(self, sample: Sample, all_simes: Floats | None = None) -> Outcome:

@@ -1,8 +1,8 @@
 """Hommel's adjusted p-values in linear time (Meijer, Krebs and Goeman 2019)."""
 
 from fdr_frames._core.compiling.compiler import per_family
-from fdr_frames._core.kernels import minorant
 from fdr_frames._core.types import Rows
+from fdr_frames._procedures.minorant import minorant
 
 
 @per_family

@@ -10,8 +10,8 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
-from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
-from fdr_frames._procedures.plan import Plan, Reach
+from fdr_frames._procedures.envelope import ConfidenceEnvelope, StepEnvelope
+from fdr_frames._procedures.plan import Coverage, Plan
 from fdr_frames._sources import KATSEVICH_RAMDAS
 
 LEAST_PROVEN = 0.69
@@ -58,11 +58,11 @@ class KatsevichRamdas(ConfidenceEnvelope):
         guarantee = f"{claim}, for independent p-values"
         if not self._is_proven:
             guarantee = f"Aims at {claim}, but nothing is proven below a confidence of 0.69"
-        return self._envelope_plan("Katsevich–Ramdas", guarantee, Reach(self.confidence))
+        return self._envelope_plan("Katsevich–Ramdas", guarantee, Coverage(self.confidence))
 
-    def _staircase(self, sample: Sample) -> Staircase:
+    def _step_envelope(self, sample: Sample) -> StepEnvelope:
         if not self._is_proven:
             sample.flag(sample.m > 0, UNPROVEN)
         surprise = -math.log1p(-self.confidence)
         one_test = 1 / np.maximum(sample.m, 1.0)
-        return Staircase(one_test * math.log1p(surprise) / surprise, one_test)
+        return StepEnvelope(one_test * math.log1p(surprise) / surprise, one_test)

@@ -10,13 +10,13 @@ from fdr_frames._core.checking.parameters import fraction, number, switch
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
-from fdr_frames._procedures.envelope import Envelope, Staircase
-from fdr_frames._procedures.own_envelope import Family, own_bounds
-from fdr_frames._procedures.plan import Plan, Reach, TailRule
+from fdr_frames._procedures.envelope import Envelope, StepEnvelope
+from fdr_frames._procedures.own_envelope import EnvelopeFamily, own_bounds
+from fdr_frames._procedures.plan import Coverage, Plan, StreamingRule
 from fdr_frames._sources import HEMERIK
 
 SET_BY_ONES = (
@@ -86,7 +86,7 @@ class MFDP(Envelope):
     thresholds: tuple[float, float] = (0, 0.1)
     c: float | None = None
     improve: bool = False
-    envelope: Family | None = field(default=None, metadata={"python_only": True})
+    envelope: EnvelopeFamily | None = field(default=None, metadata={"python_only": True})
 
     _commands: ClassVar[Presets] = {"mfdp": {}}
     _sources = (HEMERIK,)
@@ -111,28 +111,28 @@ class MFDP(Envelope):
             "about ½ (independent uniform, or one-sided Gaussian); for dependent two-sided tests "
             "it rests on simulation. It often rejects something when every hypothesis is null"
         )
-        reach = Reach(0.5, *self.thresholds, covers_subsets=self.thresholds[1] < 0.5)
+        reach = Coverage(0.5, *self.thresholds, covers_subsets=self.thresholds[1] < 0.5)
         if self.envelope is not None:
             guarantee += ". Your envelopes must have been chosen before looking"
-        tail_rule = None if self.envelope else self._tail_rule
-        return self._envelope_plan("MFDP", guarantee, reach, tail_rule=tail_rule)
+        streaming_rule = None if self.envelope else self._streaming_rule
+        return self._envelope_plan("MFDP", guarantee, reach, streaming_rule=streaming_rule)
 
-    def _staircase(self, sample: Census) -> Staircase:
+    def _step_envelope(self, sample: FamilyCounts) -> StepEnvelope:
         low, high = self.thresholds
         if self.envelope is not None:
             bounds = own_bounds(cast(Sample, sample), self.envelope, low, high)
-            return Staircase(1.0, low=low, high=high, improve=self.improve, given=bounds)
+            return StepEnvelope(1.0, low=low, high=high, improve=self.improve, given=bounds)
         c = 0.5 / np.maximum(sample.m, 1.0) if self.c is None else np.full(len(sample.m), self.c)
         offsets, p, beyond = sample.upper_tail(low, high, c)
         step, setter = _least_step(offsets, p, beyond, low, high, c)
         ones = sample.count_above(just_below(1.0))
         sample.flag((2 * ones > setter) & (setter > 0), SET_BY_ONES, ones)
         step = np.where(np.isnan(step), np.inf, step)
-        return Staircase(step, c, low=low, high=high, improve=self.improve)
+        return StepEnvelope(step, c, low=low, high=high, improve=self.improve)
 
-    def _tail_rule(self, census: Census) -> TailRule:
-        stairs = self._staircase(census)
-        return TailRule(
+    def _streaming_rule(self, counts: FamilyCounts) -> StreamingRule:
+        stairs = self._step_envelope(counts)
+        return StreamingRule(
             lambda rank: np.minimum(stairs.high + TIE, stairs.step * (self.gamma * rank + 1)),
             stairs.outcome,
             overshoot=1 / (1 - self.gamma) if self.improve else 1.0,

@@ -1,20 +1,18 @@
 """What a procedure declares. Verbs, plots, the lab and the commands use nothing else of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Cells, Read, reads_of
-from fdr_frames._core.checking.parameters import Value
-from fdr_frames._core.checking.pitfalls import check_values
-from fdr_frames._core.errors import FDRError
-from fdr_frames._core.kernels import decide
-from fdr_frames._core.sample import Census, Sample
-from fdr_frames._core.types import Array, Floats
-from fdr_frames._procedures.underflow import DeepRule, neglog10_padj
+from fdr_frames._core.checking.columns import InputColumn, input_columns
+from fdr_frames._core.checking.parameters import FrozenValue
+from fdr_frames._core.inputs import OwnPValues
+from fdr_frames._core.sample import FamilyCounts, Sample
+from fdr_frames._core.types import Floats
+from fdr_frames._procedures.underflow import UnderflowRule
 
 
 @dataclass(frozen=True)
@@ -25,11 +23,11 @@ class Outcome:
     by_family: dict[str, Floats] = field(default_factory=dict)
     # π̂0 times the number of tests, where the rejections are an interval of p-values.
     null_count: Floats | None = None
-    deep: DeepRule | None = None
+    underflow: UnderflowRule | None = None
 
 
 @dataclass(frozen=True)
-class TailRule:
+class StreamingRule:
     """How to get a procedure's rejections from each family's smallest p-values alone."""
 
     # The largest p-value that can be rejected at each rank; the last axis runs over families.
@@ -39,14 +37,14 @@ class TailRule:
     overshoot: float = 1.0
 
 
-class Across(NamedTuple):
-    """For a procedure that compares families, where they are spread over partitions."""
+class BetweenFamilies(NamedTuple):
+    """How a procedure that compares families runs when those lie in several Dask partitions."""
 
-    survey: Callable[[Sample], Floats]  # What one partition tells the others.
-    run: Callable[[Sample, Floats], Outcome]  # Given all the surveys, end to end.
+    prepass: Callable[[Sample], Floats]  # What the other partitions must know about this one.
+    run: Callable[[Sample, Floats], Outcome]  # Also given every partition's prepass, end to end.
 
 
-class Reach(NamedTuple):
+class Coverage(NamedTuple):
     """With what probability an envelope holds, over which thresholds, and if for subsets too."""
 
     confidence: float
@@ -55,16 +53,9 @@ class Reach(NamedTuple):
     covers_subsets: bool = True
 
 
-class Maker(NamedTuple):
-    """For a procedure that reads no p-values, and makes its own from its other columns."""
-
-    column: str  # Stands for them in messages.
-    pvalues: Callable[[Cells], Floats]
-
-
 @dataclass(frozen=True)
 class Plan:
-    procedure: Value
+    procedure: FrozenValue
     prefix: str
     outputs: tuple[str, ...]  # Each "reject" among them is derived from `score` and `level`.
     guarantee: str
@@ -75,28 +66,34 @@ class Plan:
     level: float = np.nan
     score: str = "padj"
     # The procedure at another level, if its scores hold at one level only.
-    at_level: Callable[[float], Value] | None = None
-    maker: Maker | None = None
+    at_level: Callable[[float], FrozenValue] | None = None
+    own_pvalues: OwnPValues | None = None
     takes_z: bool = False
     needs_z: str = ""  # The reason why p-values will not do.
-    goes_deep: bool = False  # Its outcomes have a `deep` rule, for p-values that underflow.
+    adjusts_neglog10: bool = False  # Its outcomes have an `underflow` rule.
     lists_top_hits: bool = False  # The tests that the table leaves out are allowed for.
-    tail_rule: Callable[[Census], TailRule] | None = None  # With one, discoveries can stream.
-    across: Across | None = None
+    streaming_rule: Callable[[FamilyCounts], StreamingRule] | None = (
+        None  # With one, discoveries can stream.
+    )
+    between_families: BetweenFamilies | None = None
     # As `run`, but it is handed an array to write the scores over, which may be `sample.p`.
     run_into: Callable[[Sample, Floats], Outcome] | None = None
-    envelope: Reach | None = None  # For a bound that holds at all thresholds at once.
+    envelope: Coverage | None = None  # For a bound that holds at all thresholds at once.
 
     @cached_property
-    def reads(self) -> tuple[Read, ...]:
-        return reads_of(self.procedure)
+    def reads(self) -> tuple[InputColumn, ...]:
+        return input_columns(self.procedure)
 
     @property
     def rejects(self) -> bool:
         return "reject" in self.outputs
 
-    def outputs_for(self, is_deep: bool) -> tuple[str, ...]:
-        return (*self.outputs, "neglog10_padj") if is_deep and self.goes_deep else self.outputs
+    def outputs_for(self, has_neglog10: bool) -> tuple[str, ...]:
+        return (
+            (*self.outputs, "neglog10_padj")
+            if has_neglog10 and self.adjusts_neglog10
+            else self.outputs
+        )
 
     def score_of(self, reject: str) -> str:
         return reject.replace("reject", self.score)
@@ -104,66 +101,3 @@ class Plan:
     def column_name(self, output: str, name: str | None = None) -> str:
         prefix = self.prefix if name is None else name
         return prefix if output == self.prefix else f"{prefix}_{output}"
-
-    def check_input(self, is_z: bool, grouped: bool) -> None:
-        if is_z and not self.takes_z:
-            raise FDRError(
-                f"{self.procedure!r} takes p-values. Convert z first, with `pvalues(z=...)`."
-            )
-        if self.needs_z and not is_z:
-            raise FDRError(f"{self.needs_z}: pass them as `z=`.")
-        if self.across and not grouped:
-            raise FDRError(f"{self.procedure!r} compares families, so it needs a frame and `by`.")
-
-    def inspect(self, census: Census) -> None:
-        """Warn about a table that is not what it seems."""
-        check_values(census, self.lists_top_hits, across=self.across is not None)
-
-    def outcome(self, sample: Sample, surveys: Sequence[Floats] = ()) -> Outcome:
-        if not sample.is_z:
-            self.inspect(sample)
-        if self.across and surveys:
-            return self.across.run(sample, np.concatenate(surveys))
-        return self.run(sample)
-
-    def columns(
-        self, sample: Sample, surveys: Sequence[Floats] = (), broadcast: bool = False
-    ) -> dict[str, Array]:
-        """The outputs in row order. The caller hands the sample over, and may not use it again.
-
-        With `broadcast`, an output that is the same in every row may be a view of one number.
-        """
-        if self.run_into is None:
-            return self.unpacked(sample, self.outcome(sample, surveys), broadcast)
-        self.inspect(sample)
-        return self.unpacked(sample, self.run_into(sample, sample.p), broadcast)
-
-    def scores(self, sample: Sample, surveys: Sequence[Floats] = ()) -> Floats:
-        """The `score` output alone, in row order."""
-        scores = sample.families.to_rows(self.outcome(sample, surveys).by_value[self.score])
-        decide(scores, self.level)
-        return scores
-
-    def unpacked(
-        self, sample: Sample, outcome: Outcome, broadcast: bool = False
-    ) -> dict[str, Array]:
-        columns: dict[str, Array] = {}
-        if broadcast and len(sample.p) == len(sample.values):
-            for name, values in outcome.by_family.items():
-                if (values == values[0]).all():
-                    columns[name] = np.broadcast_to(np.float64(values[0]), len(sample.p))
-        by_family = {name: v for name, v in outcome.by_family.items() if name not in columns}
-        columns |= sample.families.unpack(outcome.by_value, by_family, sample.values)
-        if sample.neglog10 is not None and outcome.deep:
-            # These p-values were converted by us, so their array is ours to use again.
-            columns["neglog10_padj"] = neglog10_padj(
-                columns["padj"],
-                sample.neglog10,
-                sample.families.grouping,
-                outcome.deep,
-                sample.values,
-            )
-        for output in self.outputs:
-            if output.endswith("reject"):
-                columns[output] = decide(columns[self.score_of(output)], self.level)
-        return {output: columns[output] for output in self.outputs_for(sample.neglog10 is not None)}

@@ -11,8 +11,8 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
-from fdr_frames._procedures.envelope import ConfidenceEnvelope, Staircase
-from fdr_frames._procedures.plan import Plan, Reach
+from fdr_frames._procedures.envelope import ConfidenceEnvelope, StepEnvelope
+from fdr_frames._procedures.plan import Coverage, Plan
 from fdr_frames._sources import GOEMAN
 
 
@@ -68,11 +68,11 @@ class Simes(ConfidenceEnvelope):
             f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once, "
             "under independence or positive dependence (PRDS)"
         )
-        return self._envelope_plan("Simes", guarantee, Reach(self.confidence))
+        return self._envelope_plan("Simes", guarantee, Coverage(self.confidence))
 
-    def _staircase(self, sample: Sample) -> Staircase:
+    def _step_envelope(self, sample: Sample) -> StepEnvelope:
         delta = 1 - self.confidence
         h = _largest_unrejected(sample.offsets, sample.p, delta)
         # ⌈x⌉ − 1 is ⌊x⌋ just below x.
         step = np.where(h > 0, delta / np.maximum(h, 1.0), np.inf)
-        return Staircase(step, nudge=-WHOLE, improve=True)
+        return StepEnvelope(step, nudge=-WHOLE, improve=True)

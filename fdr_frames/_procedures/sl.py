@@ -6,14 +6,15 @@ from typing import ClassVar, Self
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction, number
-from fdr_frames._core.kernels import count_rejections, minorant_slopes
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.kernels import count_rejections
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.plan import Outcome, Plan, TailRule
+from fdr_frames._procedures.minorant import minorant_slopes
+from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
 from fdr_frames._sources import MOSTOW_XIANG, XIANG
-from fdr_frames.pi0._base import Estimate, Use
+from fdr_frames.pi0._base import Caller, Estimate
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
 
@@ -96,25 +97,25 @@ class SL(Procedure):
             self,
             prefix="sl",
             outputs=("reject", "padj", "lfdr", "pi0"),
-            guarantee=share.guarantee(Use("sl", self.alpha)),
+            guarantee=share.guarantee(Caller("sl", self.alpha)),
             sources=(XIANG,) if share.fixed else (*self._sources, *share.sources),
             run=self._run,
             label=f"SL{share.label}",
             title="the support line procedure",
             level=self.alpha,
             at_level=None if share.only_counts else self._with_alpha,
-            tail_rule=self._tail_rule if share.only_counts else None,
+            streaming_rule=self._streaming_rule if share.only_counts else None,
         )
 
     def _run(self, sample: Sample) -> Outcome:
         def rejections(level: float) -> Floats:
             return count_rejections(sample.offsets, grenander_lfdr(sample, sample.m), level)
 
-        estimate = NullShare(self.pi0).estimate(sample, Use("sl", self.alpha, rejections))
+        estimate = NullShare(self.pi0).estimate(sample, Caller("sl", self.alpha, rejections))
         return self._rule(sample, estimate).finish(sample)
 
-    def _rule(self, census: Census, estimate: Estimate) -> TailRule:
-        null_count = estimate.pi0 * census.m
+    def _rule(self, counts: FamilyCounts, estimate: Estimate) -> StreamingRule:
+        null_count = estimate.pi0 * counts.m
 
         def finish(sample: Sample) -> Outcome:
             padj = lfdr = grenander_lfdr(sample, null_count)
@@ -123,7 +124,9 @@ class SL(Procedure):
             return Outcome({"padj": padj, "lfdr": lfdr}, {"pi0": estimate.pi0}, null_count)
 
         # The cap is left out, because `lfdr` looks beyond it.
-        return TailRule(lambda rank: self.alpha * rank / np.maximum(null_count, 1e-300), finish)
+        return StreamingRule(
+            lambda rank: self.alpha * rank / np.maximum(null_count, 1e-300), finish
+        )
 
-    def _tail_rule(self, census: Census) -> TailRule:
-        return self._rule(census, NullShare(self.pi0).estimate(census, Use("sl", self.alpha)))
+    def _streaming_rule(self, counts: FamilyCounts) -> StreamingRule:
+        return self._rule(counts, NullShare(self.pi0).estimate(counts, Caller("sl", self.alpha)))

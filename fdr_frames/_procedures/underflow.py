@@ -19,14 +19,14 @@ from fdr_frames._core.types import Floats, Ints
 WINDOW, MARGIN = 200, 50
 
 
-class DeepRule(NamedTuple):
+class UnderflowRule(NamedTuple):
     # From offsets, sorted p-values, and for each window its family and the number of p-values
     # before it, to the adjusted values.
     adjust: Callable[[Ints, Floats, Ints, Floats], Floats]
     weights: Callable[[], Floats] | None = None  # Of each row, with a mean of 1 in its family.
 
 
-def _in_windows(x: Floats, families: Ints, rule: DeepRule, shift: float) -> Floats:
+def _in_windows(x: Floats, families: Ints, rule: UnderflowRule, shift: float) -> Floats:
     base = np.floor((x + shift) / WINDOW) * WINDOW - shift
     starts = np.flatnonzero((np.diff(base, prepend=0) != 0) | (np.diff(families, prepend=-1) != 0))
     owners = families[starts].astype(np.int64)
@@ -36,7 +36,7 @@ def _in_windows(x: Floats, families: Ints, rule: DeepRule, shift: float) -> Floa
 
 
 def neglog10_padj(
-    padj: Floats, x: Floats, grouping: Grouping, rule: DeepRule, out: Floats
+    padj: Floats, x: Floats, grouping: Grouping, rule: UnderflowRule, out: Floats
 ) -> Floats:
     """`padj` and `x`, which is −log10 p, are in row order."""
     if rule.weights is not None:
@@ -56,10 +56,10 @@ def neglog10_padj(
     families = grouping.codes[rows].astype(np.int64) if grouping.keyed else 0 * rows
     order = np.lexsort((-x[rows], families))
     rows, families = rows[order], families[order]
-    deep = np.minimum(x[rows], 1e15)  # Beyond that, no correction shows in a float.
-    central = np.abs(deep % WINDOW - WINDOW / 2) < MARGIN
-    exact = np.where(central, *(_in_windows(deep, families, rule, s) for s in (0, WINDOW / 2)))
-    wanted = (deep > WINDOW + MARGIN) & (deep < 1e15)
+    logs = np.minimum(x[rows], 1e15)  # Beyond that, no correction shows in a float.
+    central = np.abs(logs % WINDOW - WINDOW / 2) < MARGIN
+    exact = np.where(central, *(_in_windows(logs, families, rule, s) for s in (0, WINDOW / 2)))
+    wanted = (logs > WINDOW + MARGIN) & (logs < 1e15)
     out[rows[wanted]] = exact[wanted]
-    out[rows[deep == 1e15]] = x[rows[deep == 1e15]]
+    out[rows[logs == 1e15]] = x[rows[logs == 1e15]]
     return out

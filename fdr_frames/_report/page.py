@@ -9,7 +9,7 @@ from html import escape
 from itertools import chain, repeat
 
 from fdr_frames._core.text import Grid
-from fdr_frames._report.findings import PLOTTED_FAMILIES, Findings
+from fdr_frames._report.data import PLOTTED_FAMILIES, ReportData
 from fdr_frames._report.prose import EXPLANATION, cited, guarantees
 from fdr_frames.pi0._names import NullShare
 
@@ -61,21 +61,21 @@ def _paragraph(text: str, kind: str = "") -> str:
     return f'<p class="{kind}">{escape(text.replace("`", ""))}</p>' if text else ""
 
 
-def _figures(findings: Findings) -> Iterator[str]:
+def _figures(data: ReportData) -> Iterator[str]:
     try:
         from matplotlib.figure import Figure
     except ImportError:
         yield _paragraph("Install matplotlib to see the plots here.", "note")
         return
     from fdr_frames._plots import diagnostics
-    from fdr_frames._plots.canvas import Wanted, draw
+    from fdr_frames._plots.canvas import PlotOptions, draw
 
-    if (families := len(findings.rejections)) > PLOTTED_FAMILIES:
+    if (families := len(data.rejections)) > PLOTTED_FAMILIES:
         yield _paragraph(
             f"The {PLOTTED_FAMILIES} of {families:,} families with the most discoveries:",
             "note",
         )
-    wanted = Wanted(findings.wanted["p"], None, findings.wanted["by"], None, None)
+    wanted = PlotOptions(data.wanted["p"], None, data.wanted["by"], None, None)
     for paint, caption in (
         (
             partial(diagnostics.histogram, 40, NullShare("storey")),
@@ -85,20 +85,20 @@ def _figures(findings: Findings) -> Iterator[str]:
     ):
         with warnings.catch_warnings(action="ignore"):  # The page has given them already.
             image = io.BytesIO()
-            draw(findings.plotted, wanted, paint, make_figure=Figure).savefig(image, dpi=100)
+            draw(data.plotted, wanted, paint, make_figure=Figure).savefig(image, dpi=100)
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
         picture = f'<img src="{source}" alt="{caption}">'
         yield f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"
 
 
-def _sections(findings: Findings, methods: str) -> Iterator[str]:
-    yield from (_paragraph(f"Warning: {message}", "warning") for message in findings.warnings)
-    lines, rest = findings.some_lines(MOST_FAMILIES)
+def _sections(data: ReportData, methods: str) -> Iterator[str]:
+    yield from (_paragraph(f"Warning: {message}", "warning") for message in data.warnings)
+    lines, rest = data.some_lines(MOST_FAMILIES)
     yield "<h2>Discoveries</h2>"
     if rest:
-        yield _table(findings.totals()) + _paragraph(rest, "note")
+        yield _table(data.totals()) + _paragraph(rest, "note")
     yield _table(lines) + _paragraph(EXPLANATION, "note")
-    promises = guarantees(findings.plans)
+    promises = guarantees(data.plans)
     entries = (f"<dt>{escape(name)}</dt><dd>{escape(text)}.</dd>" for name, text in promises)
     yield f"<h2>What is guaranteed, within each family</h2><dl>{''.join(entries)}</dl>"
     yield _paragraph(
@@ -106,15 +106,15 @@ def _sections(findings: Findings, methods: str) -> Iterator[str]:
         "note",
     )
     yield "<h2>Diagnostic plots</h2>"
-    yield from _figures(findings)
-    yield f"<h2>Top discoveries of {escape(findings.plans[0].label)}</h2>"
-    yield _table(findings.top) if findings.top.rows else _paragraph("There are none.")
+    yield from _figures(data)
+    yield f"<h2>Top discoveries of {escape(data.plans[0].label)}</h2>"
+    yield _table(data.top) if data.top.rows else _paragraph("There are none.")
     yield "<h2>Methods</h2>" + _paragraph(methods)
-    yield from (_paragraph(source, "note") for source in cited(findings.plans))
+    yield from (_paragraph(source, "note") for source in cited(data.plans))
 
 
-def fragment(findings: Findings, methods: str) -> str:
-    body = "\n".join(_sections(findings, methods))
+def fragment(data: ReportData, methods: str) -> str:
+    body = "\n".join(_sections(data, methods))
     # These classes keep a notebook from typesetting what lies between two dollar signs.
     kinds = "fdr tex2jax_ignore mathjax_ignore"
     return (
@@ -122,10 +122,10 @@ def fragment(findings: Findings, methods: str) -> str:
     )
 
 
-def page(findings: Findings, methods: str) -> str:
+def page(data: ReportData, methods: str) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>Multiple testing</title></head>\n"
-        f"<body>\n{fragment(findings, methods)}\n</body></html>\n"
+        f"<body>\n{fragment(data, methods)}\n</body></html>\n"
     )

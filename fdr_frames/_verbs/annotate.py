@@ -8,8 +8,9 @@ from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import output_columns
 from fdr_frames._verbs.names import Keys, Names, check_outputs, checked_name
-from fdr_frames._verbs.request import Request, surveys
+from fdr_frames._verbs.request import Request, prepassed
 from fdr_frames._verbs.typed import verb
 
 
@@ -19,12 +20,14 @@ def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -
 
     def compute(table: Table) -> Columns:
         def work(sample: Sample) -> Columns:
-            outputs = plan.columns(sample, surveys(table, sample.column), table.stores_constants)
+            outputs = output_columns(
+                plan, sample, prepassed(table, sample.column), table.stores_constants
+            )
             return {names[sample.column][output]: values for output, values in outputs.items()}
 
         return {k: v for columns in request.each_sample(table, work) for k, v in columns.items()}
 
-    return Step(request.reads, request.keys, compute, survey=request.survey([plan]))
+    return Step(request.reads, request.keys, compute, prepass=request.prepass([plan]))
 
 
 @verb

@@ -12,10 +12,12 @@ from fdr_frames._core.sorting.keys import combine_keys
 from fdr_frames._core.types import Floats, Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.base import FamilyTable, Step, Table
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.running import output_columns
 from fdr_frames._sources import GOEMAN, HEMERIK
+from fdr_frames._verbs.family_table import family_table
 from fdr_frames._verbs.names import Keys, Names, existing
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
@@ -98,11 +100,11 @@ def bound(
     request = Request.of(engine, p, by)
     existing(engine, "subset", subset)
 
-    def compute(table: Table) -> Report:
+    def compute(table: Table) -> FamilyTable:
         found = {}
         for sample in request.samples(table):
             grouping = sample.families.grouping
-            found[sample.column] = sample.values, plan.columns(sample)["false_max"]
+            found[sample.column] = sample.values, output_columns(plan, sample)["false_max"]
         order: Ints | slice = slice(None)
         families, labels = None, None
         if (flags := table.flags(subset)) is not None:
@@ -118,7 +120,7 @@ def bound(
             (column, _bounds(values[rows], false_max[rows], sets, order))
             for column, (values, false_max) in found.items()
         ]
-        return request.report(table, grouping, blocks, families, labels)
+        return family_table(request, table, grouping, blocks, families, labels)
 
     reads = list(dict.fromkeys([*request.reads, subset]))
     return engine.tabulate(Step(reads, request.keys, compute))

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import WEIGHT, Read, read_all
+from fdr_frames._core.checking.columns import WEIGHT, InputColumn, read_all
 from fdr_frames._core.checking.numbers import checked_pvalues
 from fdr_frames._core.checking.parameters import choice
-from fdr_frames._core.checking.pitfalls import FILTERED, FILTERED_FROM, check_context
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.pitfalls import FILTERED, FILTERED_FROM, check_context
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.base import FamilyTable, Step, Table
 from fdr_frames._procedures.combining import METHODS, WEIGHTED, combined
 from fdr_frames._sources import LIU_XIE
+from fdr_frames._verbs.family_table import family_table
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
@@ -60,10 +61,10 @@ def combine(
     if weights is not None and method not in WEIGHTED:
         raise FDRError(f"Only {' and '.join(WEIGHTED)} take `weights`, and the method is {method}.")
     request = Request.of(
-        engine, p, by, [] if weights is None else [Read("weights", weights, WEIGHT)]
+        engine, p, by, [] if weights is None else [InputColumn("weights", weights, WEIGHT)]
     )
 
-    def compute(table: Table) -> Report:
+    def compute(table: Table) -> FamilyTable:
         blocks, grouping = [], table.grouping(request.keys)
         with table.notes(request.keys, grouping) as notes:
             for column in request.tested:
@@ -78,6 +79,6 @@ def combine(
                 # Not by family: all the variants of one gene may well share a signal.
                 if tests.sum() >= FILTERED_FROM and not (values > 0.5).any():
                     notes.flag(column, None, FILTERED)
-        return request.report(table, grouping, blocks)
+        return family_table(request, table, grouping, blocks)
 
     return engine.tabulate(Step(request.reads, request.keys, compute))

@@ -7,6 +7,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import check_input
 from fdr_frames._verbs.names import Keys, existing_list
 from fdr_frames._verbs.request import Request
 
@@ -19,17 +20,17 @@ class Comparison:
     ) -> None:
         self.plans = plans
         keys = existing_list(engine, "by", by)
-        shared = [index for index, plan in enumerate(plans) if not plan.maker]
+        shared = [index for index, plan in enumerate(plans) if not plan.own_pvalues]
         self._requests: list[tuple[Request, list[int]]] = []
         if shared or not plans:
             reads = (read for index in shared for read in plans[index].reads)
             self._requests.append((Request.of(engine, p, keys, reads, **scales), shared))
             p, scales = None, {}
         for index, plan in enumerate(plans):
-            if plan.maker:
+            if plan.own_pvalues:
                 self._requests.append((Request.for_plan(engine, plan, p, keys, **scales), [index]))
             else:
-                plan.check_input(self._requests[0][0].is_z, grouped=bool(keys))
+                check_input(plan, self._requests[0][0].is_z, grouped=bool(keys))
         self.first = self._requests[0][0]
         self.reads = list(dict.fromkeys(name for each, _ in self._requests for name in each.reads))
 

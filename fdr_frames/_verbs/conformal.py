@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.numbers import as_floats
-from fdr_frames._core.conformal import conformal_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import plain_key
@@ -14,6 +13,7 @@ from fdr_frames._core.types import Array, Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._procedures.conformal import conformal_pvalues
 from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames._verbs.names import Keys, check_outputs, checked_name, existing, existing_list
 from fdr_frames._verbs.typed import verb

@@ -6,19 +6,20 @@ from typing import Any, cast
 
 import numpy as np
 
-from fdr_frames._core.checking.inputs import make_sample
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census
+from fdr_frames._core.inputs import make_sample
+from fdr_frames._core.sample import FamilyCounts
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Stream, Table
 from fdr_frames._procedures.lookup import ProcedureLike, plan_of
-from fdr_frames._procedures.plan import Plan, TailRule
+from fdr_frames._procedures.plan import Plan, StreamingRule
+from fdr_frames._procedures.running import check_pitfalls, in_row_order
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
-from fdr_frames._verbs.streaming.census import StreamCensus
+from fdr_frames._verbs.streaming.counts import StreamedCounts
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
 from fdr_frames._verbs.streaming.passes import Passes
 from fdr_frames._verbs.typed import verb
@@ -35,35 +36,35 @@ def _from_stream(
     source: Stream, plan: Plan, request: Request, step: Step[Columns], name: str | None
 ) -> Table:
     stream = Passes(source, request.core)
-    census = StreamCensus(stream, request)
-    directory, names = census.directory, request.outputs(census.column, plan, name)
-    if not census.m.any():
+    counts = StreamedCounts(stream, request)
+    index, names = counts.index, request.outputs(counts.column, plan, name)
+    if not counts.m.any():
         (nothing, *_) = stream.fold(None, lambda b: [b.keep(np.zeros(b.rows, np.bool_))], add)
         return _rejected(nothing, step.compute(nothing), [names["reject"]])
-    with census.notes:
-        plan.inspect(census)
-        rule = cast(Callable[[Census], TailRule], plan.tail_rule)(census)
-        cuts = cut_offs(stream, directory, rule, census.m)
+    with counts.notes:
+        check_pitfalls(plan, counts)
+        rule = cast(Callable[[FamilyCounts], StreamingRule], plan.streaming_rule)(counts)
+        cuts = cut_offs(stream, index, rule, counts.m)
 
     def under_cuts(batch: Table) -> list[Table]:
-        p = directory.pvalues(batch)
+        p = index.pvalues(batch)
         wanted = p <= cuts.max()
-        wanted[wanted] = p[wanted] <= cuts[directory.locate(batch, wanted)]
+        wanted[wanted] = p[wanted] <= cuts[index.locate(batch, wanted)]
         return [batch.keep(wanted)]
 
     first, *rest = stream.fold(None, under_cuts, add)
     tail = first.stack(rest)
-    grouping = Grouping.of(directory.locate(tail, np.ones(tail.rows, np.bool_)), len(census.m))
-    p, deep = request.scale.read(tail, census.column)
-    sample = make_sample(census.column, p, grouping, census.notes, neglog10=deep)
-    outputs = plan.unpacked(sample, rule.finish(sample))
+    grouping = Grouping.of(index.locate(tail, np.ones(tail.rows, np.bool_)), len(counts.m))
+    p, logs = request.scale.read(tail, counts.column)
+    sample = make_sample(counts.column, p, grouping, counts.notes, neglog10=logs)
+    outputs = in_row_order(plan, sample, rule.finish(sample))
     return _rejected(tail, {names[o]: values for o, values in outputs.items()}, [names["reject"]])
 
 
 def streamed(stream: Stream, plan: Plan, request: Request, name: str | None) -> Callable[[], Table]:
     """Check the call now, and return the function that makes the passes."""
     step = annotation(stream, plan, request, name)
-    if plan.tail_rule is None:
+    if plan.streaming_rule is None:
         raise FDRError(
             f"{plan.procedure!r} needs whole families, so its discoveries cannot be streamed. Call "
             "`annotate` and filter on the reject column: on a LazyFrame it works in memory, "

@@ -11,10 +11,11 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.base import FamilyTable, Step, Table
 from fdr_frames._procedures.local_fdr.nulls import Null
 from fdr_frames._procedures.local_fdr.spikes import flag_unsigned, surplus_rows, without
 from fdr_frames._sources import EFRON
+from fdr_frames._verbs.family_table import family_table
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
@@ -83,9 +84,9 @@ def empirical_null(frame: Any, z: Names | bool = True, *, by: Keys = None) -> An
         raise FDRError("Name the column of z-values as `z`.")
     request = Request.of(engine, None, by, z=z)
 
-    def compute(table: Table) -> Report:
+    def compute(table: Table) -> FamilyTable:
         grouping = table.grouping(request.keys)
         blocks = [(sample.column, _line(sample)) for sample in request.samples(table, grouping)]
-        return request.report(table, grouping, blocks)
+        return family_table(request, table, grouping, blocks)
 
     return engine.tabulate(Step(request.reads, request.keys, compute))

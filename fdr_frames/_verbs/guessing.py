@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from fdr_frames._core.checking.pitfalls import (
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.pitfalls import (
     refuse_a_minimum,
     says_adjusted,
     says_logarithm,
     words,
 )
-from fdr_frames._core.errors import FDRError
 from fdr_frames._verbs.names import listing
 
 P_NAMES = ("p", "pval", "pvals", "pvalue", "pvalues", "pvalnominal", "punc", "rawp", "pwald")

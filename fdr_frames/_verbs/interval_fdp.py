@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.checking.pitfalls import check_values
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.pitfalls import check_values
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.base import FamilyTable, Step, Table
 from fdr_frames._sources import XIANG
+from fdr_frames._verbs.family_table import family_table
 from fdr_frames._verbs.names import Keys, Names
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.typed import verb
@@ -57,7 +58,7 @@ def interval_fdp(
         raise FDRError(f"`edges` must be two or more increasing numbers, not {edges!r}.")
     request = Request.of(engine, p, by, share.reads)
 
-    def compute(table: Table) -> Report:
+    def compute(table: Table) -> FamilyTable:
         blocks = []
         for sample in request.samples(table):
             check_values(sample)
@@ -68,6 +69,6 @@ def interval_fdp(
                 fdp = np.minimum(1.0, null_count * (upper - lower) / np.where(tests, tests, np.nan))
                 line = {"lower": lower, "upper": upper, "tests": tests, "fdp": fdp}
                 blocks.append((sample.column, line))
-        return request.report(table, sample.families.grouping, blocks)
+        return family_table(request, table, sample.families.grouping, blocks)
 
     return engine.tabulate(Step(request.reads, request.keys, compute))

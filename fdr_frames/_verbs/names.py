@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fdr_frames._core.checking.parameters import Value
+from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines.base import Engine
 
@@ -30,7 +30,7 @@ def listing(names: Sequence[Any]) -> str:
 
 def _not_a_name(parameter: str, given: Any) -> FDRError:
     hint = ""
-    if isinstance(given, Value):
+    if isinstance(given, FrozenValue):
         hint = f" To run a procedure, write `.fdr.annotate({given!r})`."
     elif isinstance(given, float) and parameter == "p":
         hint = f" Give a level by its keyword, as in `alpha={given}`."
@@ -50,7 +50,7 @@ def is_expression(given: Any) -> bool:
 def _expanded(engine: Engine, parameter: str, given: Any) -> list[Any]:
     """The names that one entry stands for."""
     if parameter == "by":
-        given = engine.adopt(given)
+        given = engine.name_for(given)
     if not (is_expression(given) and given.meta.is_column_selection()):
         return [given]
     if given.meta.is_column():
@@ -71,8 +71,8 @@ def existing(engine: Engine, parameter: str, name: Any) -> Any:
     if not isinstance(name, str | int | tuple) or isinstance(name, bool):
         raise _not_a_name(parameter, name)
     readable = engine.readable
-    if engine.names_anything and name not in readable:
-        return engine.adopt(name)
+    if engine.has_unknown_columns and name not in readable:
+        return engine.name_for(name)
     if readable.count(name) == 1:
         return name
     if name in readable:

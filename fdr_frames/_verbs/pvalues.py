@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Kind, wald
+from fdr_frames._core.checking.columns import COUNT, ColumnKind, InputColumn, read_all, wald
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number, whole
 from fdr_frames._core.errors import FDRError
@@ -21,7 +21,7 @@ from fdr_frames._verbs.transforms import count_rows, row_noise
 from fdr_frames._verbs.typed import verb
 
 Freedom: TypeAlias = float | str
-FREEDOM = Kind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
+FREEDOM = ColumnKind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
 # Each kind of statistic: how many degrees of freedom it may be given, and whether it has two tails.
 KINDS = {
     "z": ((0,), True),
@@ -74,7 +74,7 @@ def _exact(engine: Engine, test: ExactTest, kind: str, seed: int | None, name: s
     seed = None if seed is None else whole("seed", seed, least=0)
 
     def compute(table: Table) -> Columns:
-        p, smaller = test.bounds(table)
+        p, smaller = test.bounds(read_all(table, (InputColumn(kind, n, COUNT) for n in reads)))
         return {name: p if seed is None else p - row_noise(table, seed) * (p - smaller)}
 
     return engine.extend(Step(reads, [], compute, "rows", None if seed is None else count_rows))

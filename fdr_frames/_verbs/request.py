@@ -6,24 +6,24 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Read
-from fdr_frames._core.checking.inputs import make_sample
-from fdr_frames._core.checking.notes import Notes
-from fdr_frames._core.checking.pitfalls import LABEL_COLUMNS, check_context
+from fdr_frames._core.checking.columns import InputColumn
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.compiling.threads import run_all, thread_count
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import GLIMPSE, Sample
+from fdr_frames._core.inputs import make_sample, sample_of_own_pvalues
+from fdr_frames._core.pitfalls import LABEL_COLUMNS, check_context
+from fdr_frames._core.sample import SUBSAMPLE_SIZE, Sample
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Array, Floats, Ints
-from fdr_frames._engines.base import Engine, Report, Table
+from fdr_frames._core.types import Floats
+from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import check_input
 from fdr_frames._verbs.guessing import find_p
 from fdr_frames._verbs.names import Keys, Names, existing, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
 T = TypeVar("T")
 FEWEST_ROWS_APART = 8000  # On fewer, threads only wait for each other's Python.
-TESTED = "p_column"  # Tells the columns apart in a per-family table, when `p` is a list.
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Request:
 
     tested: list[str]
     keys: list[str]
-    others: tuple[Read, ...]
+    others: tuple[InputColumn, ...]
     listed: bool  # Then each output carries its column's name.
     scale: Scale
     labels: Sequence[str]  # Columns that tell whether the rows are tests.
@@ -44,7 +44,7 @@ class Request:
         engine: Engine,
         p: Names | Scaled,
         by: Keys,
-        others: Iterable[Read] = (),
+        others: Iterable[InputColumn] = (),
         z: Names | bool = None,
         neglog10: Names | bool = None,
     ) -> "Request":
@@ -76,14 +76,14 @@ class Request:
 
     @classmethod
     def for_plan(cls, engine: Engine, plan: Plan, p: Any, by: Keys, **scales: Any) -> "Request":
-        if plan.maker:
+        if plan.own_pvalues:
             if any(each is not None for each in (p, *scales.values())):
                 raise FDRError(f"{plan.procedure!r} makes its own p-values, so leave `p` out.")
             for read in plan.reads:
                 existing(engine, read.parameter, read.column)
-            p = Scaled(plan.maker.column, Scale("own", make=plan.maker.pvalues))
+            p = Scaled(plan.own_pvalues.column, Scale("own", own=plan.own_pvalues))
         request = cls.of(engine, p, by, plan.reads, **scales)
-        plan.check_input(request.is_z, grouped=bool(request.keys))
+        check_input(plan, request.is_z, grouped=bool(request.keys))
         return request
 
     @property
@@ -109,13 +109,17 @@ class Request:
         """The new column's name for each of the procedure's outputs on a tested column."""
         return {
             o: self.output(column, plan.column_name(o, name))
-            for o in plan.outputs_for(self.scale.is_deep)
+            for o in plan.outputs_for(self.scale.has_neglog10)
         }
 
-    def _sample(self, table: Table, column: str, grouping: Grouping, notes: Notes) -> Sample:
-        values, deep = self.scale.read(table, column)
-        sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z, deep)
-        if len(sample.p) and self.scale.name not in ("z", "own"):
+    def _sample(
+        self, table: Table, column: str, grouping: Grouping, notes: FamilyWarnings
+    ) -> Sample:
+        if self.scale.own:
+            return sample_of_own_pvalues(self.scale.own, grouping, notes, table, self.others)
+        values, logs = self.scale.read(table, column)
+        sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z, logs)
+        if len(sample.p) and not self.is_z:
             check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
         return sample
 
@@ -146,7 +150,8 @@ class Request:
         if not self.labels:
             return {}
         rows = np.append(
-            np.arange(min(len(p), GLIMPSE)), np.arange(0, len(p), len(p) // GLIMPSE + 1)
+            np.arange(min(len(p), SUBSAMPLE_SIZE)),
+            np.arange(0, len(p), len(p) // SUBSAMPLE_SIZE + 1),
         )
         rows = rows[~np.isnan(p[rows])]
         return {
@@ -154,53 +159,23 @@ class Request:
             for name in self.labels
         }
 
-    def report(
-        self,
-        table: Table,
-        grouping: Grouping,
-        blocks: Sequence[tuple[str, dict[str, Any]]],
-        families: Ints | None = None,
-        labels: Table | None = None,
-    ) -> Report:
-        """A table with a line per family and block, the families in order of first appearance.
-
-        A block is a tested column and its numbers, each a constant or an array over the family
-        codes. If `families` is given, the arrays run over that list instead, as `labels` does.
-        """
-        chosen = grouping.in_order if families is None else np.arange(len(families))
-        rows = np.repeat(grouping.first_rows[chosen if families is None else families], len(blocks))
-        lines = [({TESTED: str(column)} if self.listed else {}) | block for column, block in blocks]
-
-        def spread(value: Any) -> Array:
-            if np.ndim(value):
-                return np.asarray(value[chosen])
-            return np.full(len(chosen), value, object if isinstance(value, str) else None)
-
-        columns = {
-            name: np.stack([spread(line[name]) for line in lines], axis=1).ravel()
-            for name in lines[0]
-        }
-        names = self.keys + (labels.columns if labels else [])
-        if clash := [name for name in names if name in columns or names.count(name) > 1]:
-            raise FDRError(f"The result would have two columns {clash[0]!r}. Rename that column.")
-        keys = table.pick(self.keys, rows)
-        if labels is not None:
-            keys = keys.beside(labels.pick(labels.columns, np.repeat(chosen, len(blocks))))
-        return Report(keys, columns, rows)
-
-    def survey(self, plans: Sequence[Plan]) -> Callable[[Table], Any] | None:
+    def prepass(self, plans: Sequence[Plan]) -> Callable[[Table], Any] | None:
         """What partitions must tell each other, if a procedure compares families."""
-        across = {index: plan.across for index, plan in enumerate(plans) if plan.across}
-        if not across:
+        between_families = {
+            index: plan.between_families
+            for index, plan in enumerate(plans)
+            if plan.between_families
+        }
+        if not between_families:
             return None
         return lambda table: {
-            (sample.column, index): each.survey(sample)
+            (sample.column, index): each.prepass(sample)
             for sample in self.samples(table)
-            for index, each in across.items()
+            for index, each in between_families.items()
         }
 
 
-def surveys(table: Table, column: str, plan: int = 0) -> list[Floats]:
+def prepassed(table: Table, column: str, plan: int = 0) -> list[Floats]:
     """What `Request.survey` found in each partition, for a column and a plan's position."""
-    parts = table.parts.surveys if table.parts else ()
+    parts = table.parts.prepassed if table.parts else ()
     return [part[column, plan] for part in parts if (column, plan) in part]

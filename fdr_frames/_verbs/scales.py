@@ -1,15 +1,16 @@
 """P-values that come as something else: a logarithm, or a statistic."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Cells, wald
+from fdr_frames._core.checking.columns import ColumnSource, wald
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.compiling.threads import over_blocks
+from fdr_frames._core.inputs import OwnPValues
 from fdr_frames._core.types import Floats
 
 LN10 = math.log(10)
@@ -43,18 +44,16 @@ class Scale:
 
     name: str = "p"
     se: str | None = None  # The column that divides a "normal" one.
-    make: Callable[[Cells], Floats] | None = None  # For a procedure's "own" p-values.
+    own: OwnPValues | None = None  # For "own": the procedure makes the p-values itself.
 
     @property
-    def is_deep(self) -> bool:
+    def has_neglog10(self) -> bool:
         """Whether it can hold a p-value that is too small for a float."""
         return self.name not in ("p", "z", "own")
 
-    def read(self, cells: Cells, column: str) -> tuple[Floats, Floats | None]:
-        """The p-values (or z), and −log10 p if this scale `is_deep`."""
-        if self.make:
-            return self.make(cells), None
-        x = cells.numbers(column) if self.se is None else wald(cells, column, self.se)
+    def read(self, source: ColumnSource, column: str) -> tuple[Floats, Floats | None]:
+        """The p-values (or z), and −log10 p if this scale `has_neglog10`."""
+        x = source.numbers(column) if self.se is None else wald(source, column, self.se)
         if self.name == "neglog10":
             x = checked_neglog10(column, x)
             return _from_neglog10(x), x

@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import per_family
-from fdr_frames._core.kernels import TIE, count_up_to, height
+from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._engines.base import Report, Step, Table
+from fdr_frames._engines.base import FamilyTable, Step, Table
 from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.minorant import height
 from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._procedures.running import outcome_of
 from fdr_frames._sources import XIANG
 from fdr_frames._verbs.comparison import Comparison
+from fdr_frames._verbs.family_table import family_table
 from fdr_frames._verbs.names import Keys, Names
-from fdr_frames._verbs.request import surveys
+from fdr_frames._verbs.request import prepassed
 from fdr_frames._verbs.typed import verb
 
 
@@ -59,21 +62,21 @@ def _line(plan: Plan, sample: Sample, outcome: Outcome, rows: Ints) -> dict[str,
     }
 
 
-def summary_step(comparison: Comparison) -> Step[Report]:
+def summary_step(comparison: Comparison) -> Step[FamilyTable]:
     request, plans = comparison.first, comparison.plans
 
-    def compute(table: Table) -> Report:
+    def compute(table: Table) -> FamilyTable:
         blocks, grouping = [], table.grouping(request.keys)
         rows = grouping.row_counts()
         for sample, positions in comparison.samples(table, grouping):
             for index in positions:
-                outcome = plans[index].outcome(sample, surveys(table, sample.column, index))
+                outcome = outcome_of(plans[index], sample, prepassed(table, sample.column, index))
                 blocks.append((index, sample.column, _line(plans[index], sample, outcome, rows)))
         if not request.listed:
             blocks.sort(key=lambda block: block[0])
-        return request.report(table, grouping, [block[1:] for block in blocks])
+        return family_table(request, table, grouping, [block[1:] for block in blocks])
 
-    return Step(comparison.reads, request.keys, compute, survey=request.survey(plans))
+    return Step(comparison.reads, request.keys, compute, prepass=request.prepass(plans))
 
 
 @verb

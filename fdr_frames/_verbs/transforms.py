@@ -7,7 +7,7 @@ import numpy as np
 
 from fdr_frames._core.checking.numbers import checked_pvalues, refuse_rows
 from fdr_frames._core.checking.parameters import fraction, whole
-from fdr_frames._core.checking.pitfalls import check_values
+from fdr_frames._core.pitfalls import check_values
 from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -30,7 +30,7 @@ def row_noise(table: Table, seed: int) -> Floats:
     """Uniform noise by the rows' positions, in a step whose survey is `count_rows`."""
     bits = np.random.PCG64([seed, JITTER_STREAM])
     if table.parts is not None:
-        bits.advance(sum(table.parts.surveys[: table.parts.number]))
+        bits.advance(sum(table.parts.prepassed[: table.parts.number]))
     return np.random.Generator(bits).random(table.rows)
 
 
@@ -45,7 +45,7 @@ def _row_by_row(
     request: Request,
     name: str,
     convert: Callable[[Table, str, Floats], Floats],
-    survey: Callable[[Table], Any] | None = None,
+    prepass: Callable[[Table], Any] | None = None,
 ) -> Any:
     names = _output_names(engine, request, name)
 
@@ -55,7 +55,7 @@ def _row_by_row(
             for column, output in names.items()
         }
 
-    return engine.extend(Step(request.tested, [], compute, "rows", survey))
+    return engine.extend(Step(request.tested, [], compute, "rows", prepass))
 
 
 @verb

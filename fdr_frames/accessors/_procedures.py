@@ -12,7 +12,7 @@ from fdr_frames._procedures.ihw import IHW
 from fdr_frames._procedures.independent_filter import IndependentFilter
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.mfdp import MFDP
-from fdr_frames._procedures.own_envelope import Family
+from fdr_frames._procedures.own_envelope import EnvelopeFamily
 from fdr_frames._procedures.sl import SL
 from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.names import Keys, Names
@@ -104,7 +104,7 @@ class Accessor(Verbs):
         thresholds: tuple[float, float] = (0, 0.1),
         c: float | None = None,
         improve: bool = False,
-        envelope: Family | None = None,
+        envelope: EnvelopeFamily | None = None,
         neglog10: Names | bool = None,
         by: Keys = None,
         name: str | None = None,

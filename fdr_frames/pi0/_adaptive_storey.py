@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction, number
-from fdr_frames._core.kernels import WHOLE, scan_grid
+from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import MOSTOW_XIANG
-from fdr_frames.pi0._base import Estimate, Estimator, Use, optional_fraction
+from fdr_frames.pi0._base import Caller, Estimate, Estimator, optional_fraction
+from fdr_frames.pi0._scan import scan_grid
 
 
 @documented(returns="estimator")
@@ -52,8 +53,8 @@ class AdaptiveStorey(Estimator):
             stop=fraction("stop", self.stop, "(]"),
         )
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
-        kappa = use.kappa(self.kappa)
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
+        kappa = caller.kappa(self.kappa)
         steps = max(1, math.ceil((self.stop - kappa) / self.step - WHOLE))
         # Rounded, so that 0.1 + 2 × 0.1 is the 0.3 that a p-value may equal.
         grid = np.round(kappa + self.step * np.arange(1, steps + 1), 12)

@@ -7,19 +7,19 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import reads_of, taking
-from fdr_frames._core.checking.inputs import array_sample
-from fdr_frames._core.checking.parameters import Value, fraction
-from fdr_frames._core.checking.pitfalls import check_values
+from fdr_frames._core.checking.columns import input_columns, reading_keywords
+from fdr_frames._core.checking.parameters import FrozenValue, fraction
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.inputs import array_sample
+from fdr_frames._core.pitfalls import check_values
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, PerFamily
 
 Method = Literal["bh", "sl"]
 
 
 @dataclass(frozen=True)
-class Use:
+class Caller:
     """Who asks for the estimate. The default is a call with no level."""
 
     method: Method | None = None
@@ -41,7 +41,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, repr=False)
-class Estimator(Value, ABC):
+class Estimator(FrozenValue, ABC):
     """A frozen value. The rest of the package uses it through `NullShare`."""
 
     _sources: ClassVar[tuple[str, ...]] = ()
@@ -49,7 +49,7 @@ class Estimator(Value, ABC):
     _allows_conservative_nulls: ClassVar[bool] = False  # In BH.
 
     @abstractmethod
-    def _estimate(self, sample: Sample, use: Use) -> Estimate: ...
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate: ...
 
     def _is_proven(self, method: Method) -> bool:
         return method in self._proven_in
@@ -57,8 +57,8 @@ class Estimator(Value, ABC):
     def _proven_level(self, alpha: float) -> float:
         return alpha
 
-    def _assumption(self, use: Use) -> str:
-        conservative = use.method == "bh" and self._allows_conservative_nulls
+    def _assumption(self, caller: Caller) -> str:
+        conservative = caller.method == "bh" and self._allows_conservative_nulls
         nulls = "uniform or conservative" if conservative else "exactly uniform"
         return f"for independent p-values with {nulls} nulls"
 
@@ -78,11 +78,11 @@ class Estimator(Value, ABC):
             The estimate, or NaN if every p-value is missing.
         """
         columns = {name: values for name, values in columns.items() if values is not None}
-        estimator = taking(self, columns)
-        sample = array_sample("p", p, reads_of(estimator), columns)
+        estimator = reading_keywords(self, columns)
+        sample = array_sample(p, input_columns(estimator), columns)
         with sample.notes:
             check_values(sample)
-            pi0 = estimator._estimate(sample, Use()).pi0
+            pi0 = estimator._estimate(sample, Caller()).pi0
         return float(pi0[0]) if sample.m[0] else np.nan
 
 
@@ -91,7 +91,7 @@ class CountingEstimator(Estimator):
     """An estimator that needs no sorted p-values, and so serves tables larger than memory."""
 
     @abstractmethod
-    def _estimate(self, sample: Census, use: Use) -> Estimate: ...
+    def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate: ...
 
 
 class Calibrated(Estimator):
@@ -102,9 +102,9 @@ class Calibrated(Estimator):
     def _is_proven(self, method: Method) -> bool:
         return super()._is_proven(method) and (method == "bh" or self.calibration_size is None)
 
-    def _assumption(self, use: Use) -> str:
+    def _assumption(self, caller: Caller) -> str:
         if self.calibration_size is None:
-            return super()._assumption(use)
+            return super()._assumption(caller)
         return "for conformal p-values from untied scores"
 
 

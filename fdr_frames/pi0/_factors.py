@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from fdr_frames._core.kernels import WHOLE
-from fdr_frames._core.sample import Census
+from fdr_frames._core.sample import FamilyCounts
 from fdr_frames._core.types import Floats
 from fdr_frames.pi0._monte_carlo import Minimum, Node, simulate
 
@@ -108,11 +108,15 @@ def known_values() -> dict[Node, float]:
 
 
 def factors(
-    minimum: Minimum, width: Width, floor: float, census: Census, calibration: int | str | None
+    minimum: Minimum,
+    width: Width,
+    floor: float,
+    counts: FamilyCounts,
+    calibration: int | str | None,
 ) -> Floats:
     """The constant for each family."""
-    m = np.maximum(census.m, 1.0)
-    n = np.zeros(len(m)) if calibration is None else census.constant(calibration)
+    m = np.maximum(counts.m, 1.0)
+    n = np.zeros(len(m)) if calibration is None else counts.constant(calibration)
     grid = np.array(_size_grid(width))
     # Families that round to the same sizes share a constant, so one of them stands for all.
     sizes, size_codes = np.unique(m, return_inverse=True)

@@ -6,20 +6,20 @@ from numbers import Real
 
 import numpy as np
 
-from fdr_frames._core.errors import NonsenseError
+from fdr_frames._core.errors import UserFunctionError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats
-from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._base import Caller, Estimate, Estimator
 
 
 @dataclass(frozen=True, repr=False)
 class Function(Estimator):
     function: Callable[[Floats], float]
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         pi0 = np.full(len(sample.m), np.nan)
         for family, rows in sample.each_family():
-            with sample.blaming(family, "The function given as `pi0`"):
+            with sample.naming_family(family, "The function given as `pi0`"):
                 share = self.function(sample.p[rows].copy())
                 value = (
                     share.item()
@@ -29,6 +29,8 @@ class Function(Estimator):
                 if isinstance(value, bool) or not (
                     isinstance(value, Real) and 0 < float(value) < np.inf
                 ):
-                    raise NonsenseError(f"must return one number above 0, but returned {share!r}")
+                    raise UserFunctionError(
+                        f"must return one number above 0, but returned {share!r}"
+                    )
             pi0[family] = value
         return Estimate(pi0)

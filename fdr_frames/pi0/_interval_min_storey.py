@@ -13,7 +13,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import GAO_ROQUAIN
-from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
+from fdr_frames.pi0._base import Calibrated, Caller, Estimate, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 from fdr_frames.pi0._min_storey import ONE_EACH
 
@@ -134,10 +134,10 @@ class IntervalMinStorey(Calibrated):
         if self.eps is not None and self.kappa is not None and self.kappa > 1 - self.eps + TIE:
             raise FDRError(f"`kappa` must be at most 1 − eps, not {self.kappa}.")
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         width = Width(self.eps, rate=1 / 4 if self.calibration_size is None else 1 / 8)
         eps = width.at(sample.m)
-        kappa = None if self.kappa is None and use.method == "bh" else use.kappa(self.kappa)
+        kappa = None if self.kappa is None and caller.method == "bh" else caller.kappa(self.kappa)
         if kappa is not None:
             sample.refuse(
                 kappa > 1 - eps + TIE,

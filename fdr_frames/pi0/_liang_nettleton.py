@@ -11,7 +11,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import HEMERIK, LIANG_NETTLETON
-from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._base import Caller, Estimate, Estimator
 
 BINS = 20
 
@@ -62,5 +62,5 @@ class LiangNettleton(Estimator):
     def __post_init__(self) -> None:
         self._set(symmetric=switch("symmetric", self.symmetric))
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return Estimate(_walk(sample.offsets, sample.p, self.symmetric, family_cost=200))

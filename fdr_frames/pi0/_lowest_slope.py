@@ -7,12 +7,13 @@ import numpy as np
 from fdr_frames._core.checking.parameters import switch
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.kernels import TIE, WHOLE, count_up_to, storey_estimate
+from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import MACDONALD, MOSTOW_XIANG
-from fdr_frames.pi0._base import Estimate, Estimator, Method, Use, optional_fraction
+from fdr_frames.pi0._base import Caller, Estimate, Estimator, Method, optional_fraction
+from fdr_frames.pi0._scan import storey_estimate
 
 
 @per_family
@@ -82,8 +83,8 @@ class LowestSlope(Estimator):
     def _is_proven(self, method: Method) -> bool:
         return not self.classic
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         if self.classic:
             return Estimate(_classic(sample.offsets, sample.p))
-        kappa = use.kappa(self.kappa)
+        kappa = caller.kappa(self.kappa)
         return Estimate(_first_rise(sample.offsets, sample.p, kappa), kappa)

@@ -12,7 +12,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import GAO_ROQUAIN
-from fdr_frames.pi0._base import Calibrated, Estimate, Use, optional_fraction
+from fdr_frames.pi0._base import Calibrated, Caller, Estimate, optional_fraction
 from fdr_frames.pi0._factors import Minimum, Width, factors
 
 ONE_EACH = np.empty(0)
@@ -76,9 +76,9 @@ class MinStorey(Calibrated):
             calibration_size=count_or_column("calibration_size", self.calibration_size),
         )
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         width = Width(self.eps, rate=1 / 4)
         scale = factors(TAILS, width, self.floor, sample, self.calibration_size)
         lowest = _lowest_tail(sample.offsets, sample.p, ONE_EACH, sample.m, width.at(sample.m))
-        cap = use.alpha if use.method == "sl" else 1.0
+        cap = caller.alpha if caller.method == "sl" else 1.0
         return Estimate(np.maximum(self.floor, scale * lowest), cap)

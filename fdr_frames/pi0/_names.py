@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
-from fdr_frames._core.checking.columns import Read, reads_of
-from fdr_frames._core.checking.parameters import Value, choice, fraction, shown
+from fdr_frames._core.checking.columns import InputColumn, input_columns
+from fdr_frames._core.checking.parameters import FrozenValue, choice, fraction, shown
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats
 from fdr_frames.pi0._adaptive_storey import AdaptiveStorey
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Estimator, Use
+from fdr_frames.pi0._base import Caller, CountingEstimator, Estimate, Estimator
 from fdr_frames.pi0._fixed import Fixed
 from fdr_frames.pi0._function import Function
 from fdr_frames.pi0._interval_min_storey import IntervalMinStorey
@@ -51,7 +51,7 @@ def checked_pi0(pi0: object) -> Any:
         return SHORT_NAMES[choice("pi0", pi0, tuple(SHORT_NAMES))]
     if isinstance(pi0, type) and issubclass(pi0, Estimator):
         raise FDRError(f"`pi0` needs an estimator, not its class: write {pi0.__name__}().")
-    return pi0 if callable(pi0) and not isinstance(pi0, Value) else fraction("pi0", pi0, "(]")
+    return pi0 if callable(pi0) and not isinstance(pi0, FrozenValue) else fraction("pi0", pi0, "(]")
 
 
 class NullShare:
@@ -67,8 +67,8 @@ class NullShare:
         self.sources = self._estimator._sources
 
     @property
-    def reads(self) -> tuple[Read, ...]:
-        return reads_of(self._estimator)
+    def reads(self) -> tuple[InputColumn, ...]:
+        return input_columns(self._estimator)
 
     @property
     def label(self) -> str:
@@ -78,12 +78,16 @@ class NullShare:
         names = (name for name, each in SHORT_NAMES.items() if each == self._estimator)
         return f", {next(names, shown(self._given))}"
 
-    def estimate(self, census: Census, use: Use | None = None) -> Estimate:
-        """`census` must be a `Sample`, unless the estimator `only_counts`."""
-        return self._estimator._estimate(cast(Sample, census), use or Use())
+    def estimate(self, counts: FamilyCounts, caller: Caller | None = None) -> Estimate:
+        """`counts` must be a `Sample`, unless the estimator `only_counts`."""
+        return self._estimator._estimate(cast(Sample, counts), caller or Caller())
 
-    def guarantee(self, use: Use) -> str:
-        rate, estimator = "FDR" if use.method == "bh" else "boundary FDR", self._estimator
-        if use.method is None or not estimator._is_proven(use.method):
-            return f"Aims at {rate} ≤ {use.alpha:g}, but nothing is proven with this estimate of π0"
-        return f"{rate} ≤ {estimator._proven_level(use.alpha):.4g} {estimator._assumption(use)}"
+    def guarantee(self, caller: Caller) -> str:
+        rate, estimator = "FDR" if caller.method == "bh" else "boundary FDR", self._estimator
+        if caller.method is None or not estimator._is_proven(caller.method):
+            return (
+                f"Aims at {rate} ≤ {caller.alpha:g}, but nothing is proven with this estimate of π0"
+            )
+        return (
+            f"{rate} ≤ {estimator._proven_level(caller.alpha):.4g} {estimator._assumption(caller)}"
+        )

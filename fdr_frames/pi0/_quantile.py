@@ -11,7 +11,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import BENJAMINI_KRIEGER_YEKUTIELI
-from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._base import Caller, Estimate, Estimator
 
 
 @per_family
@@ -53,7 +53,7 @@ class Quantile(Estimator):
     def __post_init__(self) -> None:
         self._set(q=fraction("q", self.q))
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         pi0 = _at_quantile(sample.offsets, sample.p, self.q)
         undefined = np.isinf(pi0)
         sample.flag(undefined, "The quantile of the p-values is 1 in {where}, so π0 is set to 1.")

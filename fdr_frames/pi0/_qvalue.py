@@ -11,7 +11,7 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows, Shared
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import STOREY, STOREY_TIBSHIRANI
-from fdr_frames.pi0._base import Estimate, Estimator, Use
+from fdr_frames.pi0._base import Caller, Estimate, Estimator
 
 GRID = np.arange(1, 20) / 20
 BELOW_GRID = just_below(GRID)
@@ -94,7 +94,7 @@ class Smoother(Estimator):
 
     _sources = (STOREY_TIBSHIRANI,)
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return _with_fallback(sample, _smoothed(sample.offsets, sample.p, _spline_weights()))
 
 
@@ -118,5 +118,5 @@ class Bootstrap(Estimator):
 
     _sources = (STOREY,)
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return _with_fallback(sample, _least_error(sample.offsets, sample.p))

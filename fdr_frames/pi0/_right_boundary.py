@@ -8,12 +8,12 @@ import numpy as np
 from fdr_frames._core.checking.parameters import switch, whole
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.kernels import scan, scan_grid, storey_estimate
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import MACDONALD, MOSTOW_XIANG
-from fdr_frames.pi0._base import Estimate, Estimator, Use, checked_grid, optional_fraction
+from fdr_frames.pi0._base import Caller, Estimate, Estimator, checked_grid, optional_fraction
+from fdr_frames.pi0._scan import scan, scan_grid, storey_estimate
 
 
 @per_family
@@ -80,8 +80,8 @@ class RightBoundary(Estimator):
             raise FDRError("Give a `grid` or `quantiles=True`, not both.")
         self._set(grid=checked_grid(self.grid))
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
-        kappa = use.kappa(self.kappa)
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
+        kappa = caller.kappa(self.kappa)
         if self.quantiles:
             return Estimate(_scan_quantiles(sample.offsets, sample.p, self.bins, kappa), kappa)
         grid = np.arange(1, self.bins) / self.bins if self.grid is None else np.array(self.grid)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, names_column
-from fdr_frames._core.checking.parameters import count_or_column, fraction, quiet, switch
+from fdr_frames._core.checking.parameters import count_or_column, fraction, hidden_default, switch
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, just_below
-from fdr_frames._core.sample import Census
+from fdr_frames._core.sample import FamilyCounts
 from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import GAO_ROQUAIN, STOREY
-from fdr_frames.pi0._base import Calibrated, CountingEstimator, Estimate, Method, Use, per_test
+from fdr_frames.pi0._base import Calibrated, Caller, CountingEstimator, Estimate, Method, per_test
 
 
 def _onto_grid(point: float, calibration_size: Floats) -> Floats:
@@ -52,7 +52,7 @@ class Storey(Calibrated, CountingEstimator):
 
     lam: float = 0.5
     calibration_size: int | str | None = names_column(SIZE)
-    plus_one: bool = quiet(True)
+    plus_one: bool = hidden_default(True)
 
     _sources = (STOREY,)
     _proven_in = ("bh", "sl")
@@ -68,7 +68,7 @@ class Storey(Calibrated, CountingEstimator):
     def _is_proven(self, method: Method) -> bool:
         return self.plus_one and super()._is_proven(method)
 
-    def _estimate(self, sample: Census, use: Use) -> Estimate:
+    def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         lam: PerFamily = self.lam
         counted_above = lam
         if self.calibration_size is not None:
@@ -79,7 +79,7 @@ class Storey(Calibrated, CountingEstimator):
             pi0 = per_test(1 + above, sample.m) / (1 - lam)
         else:
             pi0 = np.minimum(1.0, per_test(np.maximum(1.0, above), sample.m) / (1 - lam))
-        return Estimate(pi0, lam if use.method == "sl" else 1.0)
+        return Estimate(pi0, lam if caller.method == "sl" else 1.0)
 
 
 @documented(returns="estimator")
@@ -123,7 +123,7 @@ class IntervalStorey(Calibrated, CountingEstimator):
         if self.lam >= self.mu:
             raise FDRError(f"`lam` must be below `mu`, but they are {self.lam} and {self.mu}.")
 
-    def _estimate(self, sample: Census, use: Use) -> Estimate:
+    def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         lam, mu = np.full(len(sample.m), self.lam), np.full(len(sample.m), self.mu)
         slack = 0.0
         if self.calibration_size is not None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
 from fdr_frames._core.kernels import TIE
-from fdr_frames._core.sample import Census
+from fdr_frames._core.sample import FamilyCounts
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import HEMERIK
-from fdr_frames.pi0._base import CountingEstimator, Estimate, Use, per_test
+from fdr_frames.pi0._base import Caller, CountingEstimator, Estimate, per_test
 
 
 @documented(returns="estimator")
@@ -42,6 +42,6 @@ class Symmetric(CountingEstimator):
     def __post_init__(self) -> None:
         self._set(t=fraction("t", self.t))
 
-    def _estimate(self, sample: Census, use: Use) -> Estimate:
+    def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         nulls = sample.count_above(self.t) + sample.count_above(1 - self.t - TIE)
         return Estimate(np.minimum(1.0, per_test(np.maximum(1.0, nulls), sample.m)))

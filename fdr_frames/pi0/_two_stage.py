@@ -9,7 +9,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import BENJAMINI_KRIEGER_YEKUTIELI, MOSTOW_XIANG
-from fdr_frames.pi0._base import Estimate, Estimator, Use, per_test
+from fdr_frames.pi0._base import Caller, Estimate, Estimator, per_test
 
 
 @documented(returns="estimator")
@@ -52,9 +52,9 @@ class TwoStage(Estimator):
     def _proven_level(self, alpha: float) -> float:
         return alpha if self.strict else min(1.0, alpha / (1 - alpha))
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
-        if use.rejections is None:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
+        if caller.rejections is None:
             raise FDRError("TwoStage counts a first pass's rejections, so it needs BH or SL.")
-        scale = 1 + use.alpha if self.strict else 1.0
-        unrejected = np.maximum(1.0, sample.m - use.rejections(use.alpha / scale))
+        scale = 1 + caller.alpha if self.strict else 1.0
+        unrejected = np.maximum(1.0, sample.m - caller.rejections(caller.alpha / scale))
         return Estimate(per_test(unrejected, sample.m), padj_scale=scale)

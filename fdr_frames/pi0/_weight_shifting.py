@@ -7,12 +7,13 @@ import numpy as np
 
 from fdr_frames._core.checking.parameters import number
 from fdr_frames._core.compiling.compiler import per_family
-from fdr_frames._core.kernels import TIE, count_up_to, storey_estimate
+from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows, Shared
 from fdr_frames._docstrings import documented
 from fdr_frames._sources import HEESEN_JANSSEN, MACDONALD
-from fdr_frames.pi0._base import Estimate, Estimator, Use, checked_grid
+from fdr_frames.pi0._base import Caller, Estimate, Estimator, checked_grid
+from fdr_frames.pi0._scan import storey_estimate
 
 
 @per_family
@@ -71,7 +72,7 @@ class WeightShifting(Estimator):
             tolerance=number("tolerance", self.tolerance, 0, np.inf, "[)"),
         )
 
-    def _estimate(self, sample: Sample, use: Use) -> Estimate:
+    def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         edges = np.array([*self.grid, 1.0])
         return Estimate(
             _shifted(sample.offsets, sample.p, edges, self.tolerance, family_cost=100), self.grid[0]

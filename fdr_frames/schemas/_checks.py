@@ -8,12 +8,12 @@ import pandas as pd
 import polars as pl
 from pandera.api.checks import Check
 
-from fdr_frames._core.checking.inputs import make_sample
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.checking.parameters import fraction, number
-from fdr_frames._core.checking.pitfalls import FILTERED_FROM
 from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.inputs import make_sample
 from fdr_frames._core.kernels import just_below
+from fdr_frames._core.pitfalls import FILTERED_FROM
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Rows
 from fdr_frames._docstrings import documented
@@ -46,7 +46,7 @@ def _family_check(
         for column in request.tested:
             # Values out of range are for the column's own check to report.
             values = np.clip(table.numbers(column), 0, 1)
-            sample = make_sample(column, values, grouping, Notes(grouping))
+            sample = make_sample(column, values, grouping, FamilyWarnings(grouping))
             # Every row fails, or `drop_invalid_rows` would drop one and let the rest pass.
             result &= ~(is_bad(sample) & (sample.m >= FILTERED_FROM))[grouping.row_codes]
         return result

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import whole
-from fdr_frames._core.conformal import conformal_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools
 from fdr_frames._docstrings import documented
+from fdr_frames._procedures.conformal import conformal_pvalues
 from fdr_frames._sources import GAO_ROQUAIN
 from fdr_frames.simulate._mixture import Mixture, beta
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fdr_frames._core.checking.parameters import Value, fraction, number, whole
+from fdr_frames._core.checking.parameters import FrozenValue, fraction, number, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
 from fdr_frames._docstrings import documented
@@ -14,7 +14,7 @@ from fdr_frames.simulate._scenario import Draw, Group, Scenario
 
 
 @dataclass(frozen=True, repr=False)
-class Law(Value, ABC):
+class Law(FrozenValue, ABC):
     @abstractmethod
     def _draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats: ...
 

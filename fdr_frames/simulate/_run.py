@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 from tqdm import tqdm
 
-from fdr_frames._core.checking.columns import Cells, Read
-from fdr_frames._core.checking.inputs import make_sample
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.columns import ColumnSource, InputColumn
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.checking.parameters import number, switch, whole
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
+from fdr_frames._core.inputs import make_sample
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.grouping import Grouping
@@ -20,6 +20,7 @@ from fdr_frames._docstrings import documented
 from fdr_frames._engines.polars import PolarsTable
 from fdr_frames._procedures.lookup import ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import check_input
 from fdr_frames.simulate._oracles import true_lfdr
 from fdr_frames.simulate._scenario import Draw, Scenario, checked_scenario
 
@@ -82,7 +83,7 @@ def _errors(
     return rejected, false, tied_nulls / max(1.0, tied), failed, last
 
 
-def _cells(draw: Draw, reads: list[Read]) -> Cells:
+def _cells(draw: Draw, reads: list[InputColumn]) -> ColumnSource:
     columns = {} if draw.covariate is None else {"covariate": draw.covariate.ravel()}
     if unknown := [read.column for read in reads if read.column not in columns]:
         raise FDRError(
@@ -198,7 +199,7 @@ def run(
         raise FDRError("`run` needs at least one procedure, such as fdr.BH(0.05).")
     plans = [plan_of(procedure, must_reject="run") for procedure in procedures]
     for plan in plans:
-        plan.check_input(is_z=False, grouped=False)
+        check_input(plan, is_z=False, grouped=False)
 
     reads = [read for plan in plans for read in plan.reads]
     totals: list[_Ratios] = []
@@ -206,7 +207,7 @@ def run(
         count = len(draw.p)
         grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), m), count)
         batch = make_sample(
-            "pvalue", draw.p.ravel(), grouping, Notes(grouping), _cells(draw, reads), reads
+            "pvalue", draw.p.ravel(), grouping, FamilyWarnings(grouping), _cells(draw, reads), reads
         )
         is_null = batch.families.to_sorted(np.tile(nulls.astype(np.float64), count))
         for index, plan in enumerate(plans):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.parameters import Value
+from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Bools, Floats
 
@@ -28,7 +28,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Scenario(Value, ABC):
+class Scenario(FrozenValue, ABC):
     @property
     @abstractmethod
     def _nulls(self) -> Bools: ...

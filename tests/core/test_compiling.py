@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import fdr_frames as fdr
-from fdr_frames._core.compiling.cache import SealedFiles
+from fdr_frames._core.compiling.cache import ChecksummedFiles
 
 
 def test_an_install_with_nowhere_to_cache(tmp_path):
@@ -61,13 +61,13 @@ def test_a_damaged_or_full_cache_only_costs_time(tmp_path):
 
 
 def test_jobs_on_different_processors_never_share_a_file(tmp_path):
-    files = SealedFiles(str(tmp_path), "kernel", b"source")
+    files = ChecksummedFiles(str(tmp_path), "kernel", b"source")
     keys = [(signature, processor) for signature in "ab" for processor in range(8)]
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(lambda key: files.save(key, key), keys * 5))
     assert [files.load(key) for key in keys] == keys
     with pytest.raises(FileNotFoundError):
-        SealedFiles(str(tmp_path), "kernel", b"edited").load(keys[0])
+        ChecksummedFiles(str(tmp_path), "kernel", b"edited").load(keys[0])
 
 
 def test_numba_disable_jit():

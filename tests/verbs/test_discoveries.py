@@ -16,7 +16,7 @@ from strategies import PVALUE, ignore_data_warnings, mixture
 import fdr_frames as fdr
 from fdr_frames._engines import polars_lazy
 from fdr_frames._procedures.lookup import plan_of
-from fdr_frames._verbs.streaming import directory, histogram
+from fdr_frames._verbs.streaming import first_pass, histogram
 
 STREAMED = [
     fdr.BH(0.2),
@@ -91,8 +91,8 @@ def test_only_the_tail_is_held(narrow, monkeypatch):
 
 def test_counts_add_up_beyond_32_bits():
     keys = polars_lazy.PolarsTable(pl.DataFrame({"g": ["a"]}))
-    part = directory.Tally(2**32 - 1, keys, np.full((3, 1), 2**32 - 1), *np.zeros((2, 0, 1)))
-    assert directory._merge(["g"], part, part).above[0, 0] == 2**33 - 2
+    part = first_pass.BatchCounts(2**32 - 1, keys, np.full((3, 1), 2**32 - 1), *np.zeros((2, 0, 1)))
+    assert first_pass._merge(["g"], part, part).above[0, 0] == 2**33 - 2
 
 
 def test_every_engine_and_later_steps(engine, leukemia):

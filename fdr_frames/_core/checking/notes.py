@@ -15,12 +15,12 @@ NAMED = 3
 
 
 @dataclass
-class _Finding:
+class _Flagged:
     flagged: dict[str, Bools | None] = field(default_factory=dict)  # By column.
     tally: int = 0
 
 
-class Notes:
+class FamilyWarnings:
     """Collects findings, and warns when its `with` block ends without an error.
 
     `describe` gives the keys of the family that a row belongs to; None if there are no keys.
@@ -28,7 +28,7 @@ class Notes:
 
     def __init__(self, grouping: Grouping, describe: Callable[[int], str] | None = None) -> None:
         self._grouping, self._describe = grouping, describe
-        self._findings: dict[str, _Finding] = {}
+        self._findings: dict[str, _Flagged] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -47,9 +47,9 @@ class Notes:
         Without `families`, it is about the column as a whole.
         """
         if families is None:
-            self._findings.setdefault(message, _Finding()).flagged[column] = None
+            self._findings.setdefault(message, _Flagged()).flagged[column] = None
         elif families.any():
-            finding = self._findings.setdefault(message, _Finding())
+            finding = self._findings.setdefault(message, _Flagged())
             known = finding.flagged.get(column)
             known = np.zeros_like(families) if known is None else known
             finding.flagged[column] = known | families
@@ -62,7 +62,7 @@ class Notes:
 
     def absorb(self, other: Self) -> None:
         for message, finding in other._findings.items():
-            own = self._findings.setdefault(message, _Finding())
+            own = self._findings.setdefault(message, _Flagged())
             own.flagged |= finding.flagged
             own.tally += finding.tally
 

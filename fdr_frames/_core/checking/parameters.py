@@ -65,13 +65,13 @@ def shown(value: Any) -> str:
     return getattr(value, "__name__", repr(value)) if callable(value) else repr(value)
 
 
-def quiet(default: Any) -> Any:
+def hidden_default(default: Any) -> Any:
     """Declare a field that a repr leaves out while it has its default."""
     return field(default=default, metadata={"quiet": True})
 
 
 @dataclass(frozen=True, repr=False)
-class Value:
+class FrozenValue:
     """The base of procedures, estimators and scenarios."""
 
     def _set(self, **checked: Any) -> None:

@@ -20,7 +20,7 @@ from numba.core.serialize import dumps
 SEAL_BYTES = hashlib.sha256().digest_size
 
 
-class SealedFiles:
+class ChecksummedFiles:
     """Each entry is written whole under a name of its own, behind a checksum."""
 
     def __init__(self, folder: str, name: str, digest: bytes) -> None:
@@ -50,7 +50,7 @@ class SharedCache(FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Any, digest: bytes) -> None:
         super().__init__(function)
-        self._cache_file = SealedFiles(self.cache_path, function.__qualname__, digest)
+        self._cache_file = ChecksummedFiles(self.cache_path, function.__qualname__, digest)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):

@@ -4,10 +4,8 @@ Importing Numba and compiling take from half a second to several, which is longe
 tables need. So a kernel runs as it is written until the time spent would have paid for that.
 """
 
-import ctypes
 import inspect
 import os
-import sys
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -26,7 +24,7 @@ CALL_STEPS = 20
 HELPERS: set[Callable[..., Any]] = set()
 
 
-class Meter:
+class CostMeter:
     """Counts the steps that one piece of work has taken uncompiled."""
 
     numba_is_loaded = False
@@ -36,9 +34,9 @@ class Meter:
 
     def compiling_pays(self, steps: int) -> bool:
         self._spent += steps + CALL_STEPS
-        if self._spent < PATIENCE / (8 if Meter.numba_is_loaded else 1):
+        if self._spent < PATIENCE / (8 if CostMeter.numba_is_loaded else 1):
             return False
-        return Meter.numba_is_loaded or os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
+        return CostMeter.numba_is_loaded or os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 
 
 def helper(function: F) -> F:
@@ -51,12 +49,7 @@ def prefetch(array: Any, index: Any) -> None:
     """In compiled code, start loading an element. An index out of range is harmless."""
 
 
-def peek(address: int, size: int) -> np.uint64:
-    """The 1 or 8 bytes at an address, which the caller must keep alive."""
-    return np.uint64(int.from_bytes(ctypes.string_at(int(address), size), sys.byteorder))
-
-
-def plain(array: A) -> A:
+def fast_view(array: A) -> A:
     """For a hot loop that only indexes: uncompiled, a view whose items are Python's quick numbers.
 
     Unlike NumPy's, those raise on a division by 0.
@@ -67,19 +60,19 @@ def plain(array: A) -> A:
 def _compiled(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
     from fdr_frames._core.compiling.native import jit
 
-    Meter.numba_is_loaded = True
+    CostMeter.numba_is_loaded = True
     return jit(function, HELPERS, allocates)
 
 
 def load_numba() -> None:
     """Start Numba, for a caller that will need it and has something else to wait for."""
-    if Meter().compiling_pays(PATIENCE):
+    if CostMeter().compiling_pays(PATIENCE):
         _compiled(prefetch, allocates=False)(0, 0)
 
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._meter = function, Meter()
+        self._function, self._meter = function, CostMeter()
 
     @cached_property
     def native(self) -> Callable[..., Any]:
@@ -131,7 +124,7 @@ class FamilyKernel:
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._meter = helper(function), Meter()
+        self._function, self._meter = helper(function), CostMeter()
         self._kinds = inspect.get_annotations(function)
         self._returns = self._kinds.pop("return")
         self._width = len(getattr(self._returns, "__args__", ()))

@@ -1,4 +1,4 @@
-"""The compiled forms of `prefetch`, `peek` and `plain`."""
+"""The compiled forms of `prefetch`, `peek` and `fast_view`."""
 
 from typing import Any
 
@@ -25,20 +25,7 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-def _peek(_context: Any, address: Any, size: Any) -> Any:
-    if not isinstance(size, types.IntegerLiteral):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.IntType(8 * size.literal_value)
-        value = builder.load(builder.inttoptr(arguments[0], kind.as_pointer()), align=1)
-        return value if kind.width == 64 else builder.zext(value, ir.IntType(64))
-
-    return types.uint64(types.int64, size), generate
-
-
 COMPILED_FORMS = {
     "prefetch": intrinsic(_prefetch),
-    "peek": intrinsic(prefer_literal=True)(_peek),
-    "plain": numba.njit(inline="always")(lambda array: array),
+    "fast_view": numba.njit(inline="always")(lambda array: array),
 }

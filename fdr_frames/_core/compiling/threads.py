@@ -71,7 +71,7 @@ def run_all(work: Callable[..., T], tasks: Iterable[tuple[int, ...]], threads: i
         return list(pool.map(lambda task: work(*task), tasks))
 
 
-def ahead(work: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
+def map_ahead(work: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
     """`map`, with two items in work while the caller makes the next and uses the last."""
     with ThreadPoolExecutor(thread_count(2 * ROWS_PER_THREAD)) as pool:
         pending: deque[Future[T]] = deque()

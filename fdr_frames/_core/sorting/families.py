@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import Meter, native_kernel, prefetch
+from fdr_frames._core.compiling.compiler import CostMeter, native_kernel, prefetch
 from fdr_frames._core.compiling.threads import over_rows, over_segments
 from fdr_frames._core.sorting.buckets import sort_buckets
 from fdr_frames._core.sorting.grouping import Grouping
@@ -70,7 +70,7 @@ class Families(ABC):
 
     @abstractmethod
     def to_sorted(self, column: Floats) -> Floats:
-        """Another column of the same rows, in sorted order."""
+        """Another column of the same rows in sorted order, or a matrix whose rows are these."""
 
     def unpack(
         self, by_value: dict[str, Floats], by_family: dict[str, Floats], tested: Floats
@@ -174,13 +174,13 @@ class _ByBuckets(Families):
             return column.copy()
         moved = column
         if self._slots is not None:
-            moved = np.empty(len(self.p) + 1)
+            moved = np.empty((len(self.p) + 1, *column.shape[1:]), column.dtype)
             moved[self._slots] = column
         starts = np.repeat(self._bounds[:-1], np.diff(self._bounds))
-        return np.take(moved, starts + self._origins)
+        return np.take(moved, starts + self._origins, axis=0)
 
 
-_sorting = Meter()
+_sorting = CostMeter()
 
 
 def sort_families(values: Floats, grouping: Grouping) -> Families:

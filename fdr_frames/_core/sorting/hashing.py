@@ -1,104 +1,86 @@
-"""Codes for keys of a few 64-bit words, by an open hash table. Keys are compared whole."""
-
-from collections.abc import Callable, Iterable
+"""Codes for whole numbers that lie too far apart to be codes themselves, by a hash table."""
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import Meter, native_kernel, prefetch
+from fdr_frames._core.compiling.compiler import CostMeter, native_kernel, prefetch
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Indices, read_only
 
 FEWEST_ROWS = 100_000
-AT_ONCE = 1 << 15
-AHEAD = 12  # Rows between asking for a slot and using it.
-ODD = np.uint64(0x9E3779B97F4A7C15)
-HALF = np.uint64(32)
+AT_ONCE = 1 << 15  # Rows between two checks that the table has room.
+ROWS_AHEAD = 12  # Rows between asking for a slot and using it.
+GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴/φ, which spreads neighbouring keys evenly.
+HALF_WORD = np.uint64(32)
+KEY, CODE = 0, 1  # The columns of the table. A code counts from 1, so that 0 marks a free slot.
+SPARSE_UP_TO = 1 << 19  # Keys. A larger table is filled twice as densely, to save memory.
 
 
 @native_kernel
-def _encode(keys: Array, width: int, table: Array, seen: int, slots: Array, codes: Indices) -> int:
-    """A slot of the table is a key, then its code plus 1. Returns how many keys it now has."""
-    step = np.uint64(width + 1)
-    mask = np.uint64(len(table) // (width + 1) - 1)
-    for row in range(len(codes)):
-        mixed = np.uint64(0)
-        for word in range(width):
-            mixed = (mixed ^ keys[np.uint64(row * width + word)]) * ODD
-            mixed ^= mixed >> HALF
-        slots[row] = (mixed * ODD >> HALF) & mask
-    for row in range(len(codes)):
-        prefetch(table, np.int64(slots[min(row + AHEAD, len(codes) - 1)] * step))
-        slot, first = slots[row], np.uint64(row * width)
-        while True:
-            start, differ = slot * step, np.uint64(0)
-            code = table[start + np.uint64(width)]
-            for word in range(width):
-                differ |= table[start + np.uint64(word)] ^ keys[first + np.uint64(word)]
-            if code == 0 or differ == 0:
-                break
+def _encode(keys: Array, table: Array, seen: int, slots: Array, codes: Indices) -> int:
+    """Look each key up, and add it if it is new. Returns how many keys the table now has."""
+    mask = np.uint64(len(table) - 1)
+    for row in range(len(keys)):
+        mixed = keys[row] * GOLDEN_RATIO
+        slots[row] = ((mixed ^ mixed >> HALF_WORD) * GOLDEN_RATIO >> HALF_WORD) & mask
+    for row in range(len(keys)):
+        prefetch(table, table.shape[1] * np.int64(slots[min(row + ROWS_AHEAD, len(keys) - 1)]))
+        slot = slots[row]
+        while table[slot, CODE] and table[slot, KEY] != keys[row]:
             slot = (slot + np.uint64(1)) & mask
-        if code == 0:
+        if not table[slot, CODE]:
             seen += 1
-            code = table[start + np.uint64(width)] = np.uint64(seen)
-            for word in range(width):
-                table[start + np.uint64(word)] = keys[first + np.uint64(word)]
-        codes[row] = code - np.uint64(1)
+            table[slot, KEY], table[slot, CODE] = keys[row], seen
+        codes[row] = table[slot, CODE] - np.uint64(1)
     return seen
 
 
 class _Table:
-    def __init__(self, width: int) -> None:
-        self._width, self.seen = width, 0
-        self._table = np.zeros((0, width + 1), np.uint64)
+    def __init__(self) -> None:
+        self._table, self.seen = np.zeros((0, 2), np.uint64), 0
 
     def keys(self) -> Array:
         """In order of their codes."""
-        used = self._table.take(np.flatnonzero(self._table[:, -1]), axis=0)
-        keys = np.empty((self.seen, self._width), np.uint64)
-        keys[used[:, -1].view(np.int64) - 1] = used[:, :-1]
+        used = self._table.take(np.flatnonzero(self._table[:, CODE]), axis=0)
+        keys = np.empty(self.seen, np.uint64)
+        keys[used[:, CODE].view(np.int64) - 1] = used[:, KEY]
         return keys
 
-    def encode(self, keys: Array, codes: Indices) -> None:
-        if 3 * (needed := self.seen + len(keys)) > 2 * len(self._table):
+    def _make_room(self, keys: int) -> None:
+        """Keep a third of the slots free, so that a search soon ends."""
+        if 3 * keys > 2 * len(self._table):
             known, self.seen = self.keys(), 0
-            self._table = np.zeros(
-                (4 << needed.bit_length() >> (needed > 1 << 19), self._width + 1), np.uint64
-            )
+            slots = (4 if keys <= SPARSE_UP_TO else 2) << keys.bit_length()
+            self._table = np.zeros((slots, 2), np.uint64)
             self.encode(known, np.empty(len(known), np.uint32))
-        flat, slots = read_only(keys.ravel()), np.empty(len(keys), np.uint64)
-        self.seen = _encode(flat, self._width, self._table.ravel(), self.seen, slots, codes)
+
+    def encode(self, values: Array, codes: Indices) -> None:
+        for start in range(0, len(values), AT_ONCE):
+            keys = read_only(values[start : start + AT_ONCE].astype(np.uint64))
+            self._make_room(self.seen + len(keys))
+            slots = np.empty(len(keys), np.uint64)
+            self.seen = _encode(keys, self._table, self.seen, slots, codes[start:])
 
 
-_hashing = Meter()
+_hashing = CostMeter()
 
 
 def hashing_pays(rows: int) -> bool:
     return rows >= FEWEST_ROWS and _hashing.compiling_pays(rows // 5)
 
 
-def hashed_key(rows: int, width: int, keys_in: Callable[[slice], Iterable[Array]]) -> Grouping:
-    """Codes in order of first appearance. `keys_in` gives a span's keys, some rows at a time."""
-    codes = np.empty(rows, np.uint32)
+def hashed_key(values: Array) -> Grouping:
+    """Codes in order of first appearance. Each thread fills a table, and the first takes in all."""
+    codes = np.empty(len(values), np.uint32)
 
-    def encode(span: slice) -> tuple[slice, _Table]:
-        table, row = _Table(width), span.start
-        for keys in keys_in(span):
-            table.encode(keys, codes[row : row + len(keys)])
-            row += len(keys)
-        return span, table
+    def encode(span: slice) -> tuple[Indices, _Table]:
+        table = _Table()
+        table.encode(values[span], codes[span])
+        return codes[span], table
 
-    (_, first), *others = over_rows(encode, rows)
-    for span, table in others:
-        translation, own = np.empty(table.seen, np.uint32), codes[span]
-        keys = table.keys()
-        for start in range(0, len(keys), AT_ONCE):
-            first.encode(keys[start : start + AT_ONCE], translation[start : start + AT_ONCE])
-        over_rows(lambda part: _translate(own[part], translation), len(own))  # noqa: B023
+    (_, first), *others = over_rows(encode, len(values))
+    for own, table in others:
+        translation = np.empty(table.seen, np.uint32)
+        first.encode(table.keys(), translation)
+        translation.take(own, out=own, mode="clip")
     return Grouping.of(codes, first.seen)
-
-
-@native_kernel
-def _translate(codes: Indices, translation: Indices) -> None:
-    for row in range(len(codes)):
-        codes[row] = translation[codes[row]]

@@ -1,6 +1,6 @@
 """Turning key columns into family codes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from fdr_frames._core.compiling.threads import over_blocks, over_rows
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.sorting.hashing import AT_ONCE, hashed_key, hashing_pays
+from fdr_frames._core.sorting.hashing import hashed_key, hashing_pays
 from fdr_frames._core.types import Array, Bools
 
 PROBE = 1024
@@ -24,12 +24,7 @@ def _factorize(values: Array) -> Grouping:
     if not hashing_pays(len(values)):
         seen, first_rows, codes = np.unique(values, return_index=True, return_inverse=True)
         return Grouping.of(first_rows.argsort().argsort()[codes], len(seen))
-
-    def words(span: slice) -> Iterator[Array]:
-        for start in range(span.start, span.stop, AT_ONCE):
-            yield values[start : min(start + AT_ONCE, span.stop), None].astype(np.uint64)
-
-    return hashed_key(len(values), 1, words)
+    return hashed_key(values)
 
 
 def integer_key(values: Array) -> Grouping:

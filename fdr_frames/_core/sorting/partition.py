@@ -162,7 +162,7 @@ def _route_by_family(
     return np.repeat(np.arange(len(firsts), dtype=np.int32), runs), filled
 
 
-def _survey(values: Floats, grouping: Grouping, tasks: Tasks) -> tuple[Indices, bool]:
+def _count_by_task(values: Floats, grouping: Grouping, tasks: Tasks) -> tuple[Indices, bool]:
     """Each task's tests in each family, and whether the codes (without any, the values) ascend.
 
     In one long family, missing values count as tests until the buckets are chosen.
@@ -185,7 +185,7 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
     # Each thread counts every family, so many families leave room for few threads.
     threads = min(thread_count(rows), max(1, rows // max(1, grouping.count)))
     tasks = [(part, *span) for part, span in enumerate(even_spans(rows, threads))]
-    counts, ascending = _survey(values, grouping, tasks)
+    counts, ascending = _count_by_task(values, grouping, tasks)
     sizes = counts[:, : grouping.count].sum(axis=0, dtype=np.uint32)
     offsets = np.zeros(grouping.count + 1, np.int64)
     sizes.cumsum(dtype=np.int64, out=offsets[1:])

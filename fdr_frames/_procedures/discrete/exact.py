@@ -1,12 +1,12 @@
 """Fisher's test and the binomial test: their p-values, and all that they could have been."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import COUNT, Cells
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, column_names, fraction
 from fdr_frames._core.compiling.compiler import helper, per_family
@@ -132,11 +132,9 @@ class ExactTest:
             np.minimum(margins[:, 0], 80 * np.sqrt(margins[:, 0])).sum() / max(1, len(margins))
         )
 
-    def bounds(self, cells: Cells) -> tuple[Floats, Floats]:
+    def bounds(self, columns: Mapping[Any, Floats]) -> tuple[Floats, Floats]:
         """Each row's p-value, and the next smaller one that its test can attain."""
-        counts = [cells.numbers(name) for name in self.columns]
-        for name, values in zip(self.columns, counts, strict=True):
-            COUNT.checked(name, values, values == values)
+        counts = [columns[name] for name in self.columns]
         if self.odds:
             fault = f"above {self.columns[1]!r}, the number of trials"
             refuse_rows(self.columns[0], counts[0] > counts[1], counts[0], fault)

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import helper
-from fdr_frames._core.fitting import factorise, solve_positive
 from fdr_frames._core.kernels import normal_cdf
 from fdr_frames._core.types import Floats
+from fdr_frames._procedures.fitting import factorise, solve_positive
 
 SMOOTHING = np.array([1e4, 100, 10, 1, 0.1, 0.01])
 PRIOR_LOGIT, PRIOR_SHIFT = -2.0, 2.5

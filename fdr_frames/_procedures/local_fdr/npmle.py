@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import per_family
-from fdr_frames._core.fitting import DIVERGED, FITTED, TOO_FEW
 from fdr_frames._core.kernels import count_up_to
-from fdr_frames._core.mixtures import fit_mixture
 from fdr_frames._core.types import Rows
+from fdr_frames._procedures.fitting import DIVERGED, FITTED, TOO_FEW
+from fdr_frames._procedures.mixtures import fit_mixture
 
 ATOMS = 300
 NODES = 1197  # Four to each gap between atoms.

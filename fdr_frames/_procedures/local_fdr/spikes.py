@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fdr_frames._core.checking.pitfalls import FILTERED_FROM
 from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.pitfalls import FILTERED_FROM
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Floats, Rows
 

@@ -13,7 +13,7 @@ from fdr_frames._core.types import Floats
 from fdr_frames._engines import engine_for
 
 
-class Held(NamedTuple):
+class Unwrapped(NamedTuple):
     values: Floats  # Of any shape, with NaN for what is missing.
     wrap: Callable[[Floats], Any]
     name: str = "p"
@@ -51,29 +51,29 @@ ONLY_NUMBERS = (
 )
 
 
-def _from_pandas(pd: Any, p: Any) -> Held:
+def _from_pandas(pd: Any, p: Any) -> Unwrapped:
     if isinstance(p, pd.Series):
         values, index, label = p.values, p.index, p.name
         name = "p" if label is None else label
         if not isinstance(values, np.ndarray) or values.dtype != np.float64:
             values = engine_for(p).load([]).numbers(name)
         wrap = partial(pd.Series, index=index, name=label, copy=False)
-        return Held(values, wrap, name, ("index",), index)
+        return Unwrapped(values, wrap, name, ("index",), index)
     if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in p.dtypes):
         values = p.to_numpy(np.float64)
     else:
         values = _columns_of(p if p.columns.is_unique else p.set_axis(range(p.shape[1]), axis=1))
     wrap = partial(pd.DataFrame, index=p.index, columns=p.columns, copy=False)
-    return Held(values, wrap, axes=("index", "columns"), labels=(p.index, p.columns))
+    return Unwrapped(values, wrap, axes=("index", "columns"), labels=(p.index, p.columns))
 
 
-def _from_arrow(p: Any) -> Held:
+def _from_arrow(p: Any) -> Unwrapped:
     import pyarrow as pa
 
     if isinstance(p, pa.Array | pa.ChunkedArray):
         values = engine_for(pa.table({"p": p})).load([]).numbers("p")
         chunked = isinstance(p, pa.ChunkedArray)
-        return Held(
+        return Unwrapped(
             values,
             lambda x: (
                 pa.chunked_array([pa.array(x, from_pandas=True)])
@@ -82,34 +82,36 @@ def _from_arrow(p: Any) -> Held:
             ),
         )
     table = engine_for(p).load([])
-    return Held(
+    return Unwrapped(
         _columns_of(table),
         lambda x: pa.table([pa.array(c, from_pandas=True) for c in x.T], table.columns),
     )
 
 
-def _from_polars(pl: Any, p: Any) -> Held:
+def _from_polars(pl: Any, p: Any) -> Unwrapped:
     if isinstance(p, pl.Series):
         values = engine_for(p).load([]).numbers(p.name or "p")
-        return Held(values, lambda x: pl.Series(p.name, x, nan_to_null=True), p.name or "p")
-    return Held(
+        return Unwrapped(values, lambda x: pl.Series(p.name, x, nan_to_null=True), p.name or "p")
+    return Unwrapped(
         _columns_of(p),
         lambda x: pl.DataFrame(dict(zip(p.columns, x.T, strict=True)), nan_to_null=True),
     )
 
 
-def unwrapped(p: Any) -> Held:
+def unwrapped(p: Any) -> Unwrapped:
     if (pd := sys.modules.get("pandas")) and isinstance(p, pd.Series | pd.DataFrame):
         return _from_pandas(pd, p)
     if (pl := sys.modules.get("polars")) and isinstance(p, pl.Series | pl.DataFrame):
         return _from_polars(pl, p)
     if hasattr(p, "dims") and hasattr(p, "coords"):  # An xarray DataArray.
         labels = (p[p.dims[0]].values, p[p.dims[1]].values) if p.ndim == 2 else None
-        return Held(_of_any_shape(p.values), lambda x: p.copy(data=x), axes=p.dims, labels=labels)
+        return Unwrapped(
+            _of_any_shape(p.values), lambda x: p.copy(data=x), axes=p.dims, labels=labels
+        )
     if hasattr(type(p), "__arrow_c_stream__") or hasattr(type(p), "__arrow_c_array__"):
         return _from_arrow(p)
     if is_masked(p):
-        return Held(_of_any_shape(p), lambda x: np.ma.array(x, mask=np.isnan(x)))
+        return Unwrapped(_of_any_shape(p), lambda x: np.ma.array(x, mask=np.isnan(x)))
     if hasattr(p, "transform") and hasattr(p, "ngroups"):
         raise FDRError("For groups, write `.groupby(...)[column].transform(fdr.padj)`.")
-    return Held(_of_any_shape(p), lambda x: x)
+    return Unwrapped(_of_any_shape(p), lambda x: x)

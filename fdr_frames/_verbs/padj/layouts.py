@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.inputs import make_sample
-from fdr_frames._core.checking.notes import Notes
-from fdr_frames._core.checking.pitfalls import check_context
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.errors import BadValuesError, FDRError
+from fdr_frames._core.inputs import make_sample
+from fdr_frames._core.pitfalls import check_context
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import combine_keys
 from fdr_frames._core.types import Floats
 from fdr_frames._engines import key_of
 from fdr_frames._engines.base import OTHER_INDEX
 from fdr_frames._procedures.plan import Plan
-from fdr_frames._verbs.padj.containers import Held
+from fdr_frames._procedures.running import check_input, score_column
+from fdr_frames._verbs.padj.containers import Unwrapped
 
 
 class _Unset:
@@ -36,37 +37,37 @@ NEEDS_AXIS = (
 
 
 def _scores(
-    held: Held,
+    given: Unwrapped,
     flat: Floats,
     plan: Plan,
     grouping: Grouping,
     describe: Callable[[int], str] | None = None,
 ) -> Floats:
-    plan.check_input(is_z=False, grouped=grouping.keyed)
-    with Notes(grouping, describe) as notes:
-        sample = make_sample(held.name, np.ascontiguousarray(flat), grouping, notes)
+    check_input(plan, is_z=False, grouped=grouping.keyed)
+    with FamilyWarnings(grouping, describe) as notes:
+        sample = make_sample(given.name, np.ascontiguousarray(flat), grouping, notes)
         if len(sample.p):
-            check_context(notes, held.name, {}, is_p_column=False)
-        return plan.scores(sample)
+            check_context(notes, given.name, {}, is_p_column=False)
+        return score_column(plan, sample)
 
 
-def _key_values(held: Held, key: Any) -> Any:
-    if isinstance(key, str) and held.index is not None and key in held.index.names:
-        return held.index.get_level_values(key).to_series()
+def _key_values(given: Unwrapped, key: Any) -> Any:
+    if isinstance(key, str) and given.index is not None and key in given.index.names:
+        return given.index.get_level_values(key).to_series()
     if isinstance(key, str) or not hasattr(key, "__len__"):
         raise FDRError(
             f'Beside an array or a Series, `by` holds a value for each row, as in `by=df["gene"]`; '
             f"not {key!r}."
         )
-    if held.index is not None and hasattr(key, "iloc") and not key.index.equals(held.index):
+    if given.index is not None and hasattr(key, "iloc") and not key.index.equals(given.index):
         raise FDRError(OTHER_INDEX)
-    if len(key) != len(held.values):
-        raise FDRError(f"`by` has {len(key):,} values, for {len(held.values):,} p-values.")
+    if len(key) != len(given.values):
+        raise FDRError(f"`by` has {len(key):,} values, for {len(given.values):,} p-values.")
     return key
 
 
-def _by_keys(held: Held, plan: Plan, by: Any) -> Floats:
-    names = () if held.index is None else held.index.names
+def _by_keys(given: Unwrapped, plan: Plan, by: Any) -> Floats:
+    names = () if given.index is None else given.index.names
     several = (
         isinstance(by, list | tuple)
         and len(by) > 0
@@ -75,30 +76,30 @@ def _by_keys(held: Held, plan: Plan, by: Any) -> Floats:
             for k in by
         )
     )
-    keys = [_key_values(held, key) for key in (by if several else [by])]
+    keys = [_key_values(given, key) for key in (by if several else [by])]
 
     def describe(row: int) -> str:
         return ", ".join(repr(np.asarray(key, object)[row]) for key in keys)
 
-    return _scores(held, held.values, plan, reduce(combine_keys, map(key_of, keys)), describe)
+    return _scores(given, given.values, plan, reduce(combine_keys, map(key_of, keys)), describe)
 
 
-def _along(held: Held, plan: Plan, axis: int) -> Floats:
-    lines = np.moveaxis(held.values, axis, -1)
+def _along(given: Unwrapped, plan: Plan, axis: int) -> Floats:
+    lines = np.moveaxis(given.values, axis, -1)
     count, size = math.prod(lines.shape[:-1]), lines.shape[-1]
     if not lines.size:
-        return held.values.copy()
+        return given.values.copy()
     grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), size), count)
     what = "line" if lines.ndim > 2 else ("column", "row")[axis]
-    scores = _scores(held, lines.ravel(), plan, grouping, lambda row: f"{what} {row // size}")
+    scores = _scores(given, lines.ravel(), plan, grouping, lambda row: f"{what} {row // size}")
     return np.moveaxis(scores.reshape(lines.shape), -1, axis)
 
 
-def _pairs(held: Held, plan: Plan) -> Floats:
-    cells = held.values
+def _pairs(given: Unwrapped, plan: Plan) -> Floats:
+    cells = given.values
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1]:
         raise FDRError(f"`symmetric` needs a square matrix, but the shape is {cells.shape}.")
-    rows, columns = map(list, held.labels or ((), ()))
+    rows, columns = map(list, given.labels or ((), ()))
     if rows != columns and set(rows) == set(columns):
         raise FDRError("The rows and the columns are in different orders. Sort them alike.")
     above = ~np.tri(len(cells), dtype=np.bool_)
@@ -111,44 +112,44 @@ def _pairs(held: Held, plan: Plan) -> Floats:
         )
     out = np.full(cells.shape, np.nan)
     pairs = np.where(np.isnan(upper), lower, upper)
-    out[above] = out.T[above] = _scores(held, pairs, plan, Grouping.single(len(pairs)))
+    out[above] = out.T[above] = _scores(given, pairs, plan, Grouping.single(len(pairs)))
     return out
 
 
-def _axis_number(held: Held, axis: Any) -> int:
-    if isinstance(axis, str) and axis in held.axes:
-        return list(held.axes).index(axis)
-    dimensions = held.values.ndim
+def _axis_number(given: Unwrapped, axis: Any) -> int:
+    if isinstance(axis, str) and axis in given.axes:
+        return list(given.axes).index(axis)
+    dimensions = given.values.ndim
     if (
         isinstance(axis, int | np.integer)
         and not isinstance(axis, bool)
         and -dimensions <= axis < dimensions
     ):
         return int(axis % dimensions)
-    raise FDRError(f"`axis` is {axis!r}, but `p` has the shape {held.values.shape}.")
+    raise FDRError(f"`axis` is {axis!r}, but `p` has the shape {given.values.shape}.")
 
 
-def adjust_values(held: Held, plan: Plan, by: Any, axis: Any, symmetric: bool) -> Floats:
-    cells = held.values
-    number = None if axis is UNSET or axis is None else _axis_number(held, axis)
+def adjust_values(given: Unwrapped, plan: Plan, by: Any, axis: Any, symmetric: bool) -> Floats:
+    cells = given.values
+    number = None if axis is UNSET or axis is None else _axis_number(given, axis)
     if by is not None and cells.ndim > 1:
         raise FDRError("`by` goes with one column. For a table, use `.fdr.bh(columns, by=...)`.")
     if symmetric:
         if number is not None:
             raise FDRError("Give `axis` or `symmetric`, not both.")
-        return _pairs(held, plan)
+        return _pairs(given, plan)
     if by is not None:
-        return _by_keys(held, plan, by)
+        return _by_keys(given, plan, by)
     if cells.ndim == 1:
-        return _scores(held, cells, plan, Grouping.single(len(cells)))
+        return _scores(given, cells, plan, Grouping.single(len(cells)))
     if axis is UNSET:
         raise FDRError(NEEDS_AXIS)
     try:
         if number is None:
-            return _scores(held, cells.ravel(), plan, Grouping.single(cells.size)).reshape(
+            return _scores(given, cells.ravel(), plan, Grouping.single(cells.size)).reshape(
                 cells.shape
             )
-        return _along(held, plan, number)
+        return _along(given, plan, number)
     except BadValuesError as error:
         place = np.argwhere(cells == error.found.value)[0].tolist()
         raise FDRError(str(error).replace(f"row {error.found.row} ", f"cell {place} ")) from None

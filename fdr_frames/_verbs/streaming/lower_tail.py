@@ -4,9 +4,9 @@ import numpy as np
 
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._engines.base import Table
-from fdr_frames._procedures.plan import TailRule
+from fdr_frames._procedures.plan import StreamingRule
 from fdr_frames._verbs.streaming import histogram
-from fdr_frames._verbs.streaming.directory import Directory
+from fdr_frames._verbs.streaming.first_pass import FamilyIndex
 from fdr_frames._verbs.streaming.histogram import Bins, at, last_true
 from fdr_frames._verbs.streaming.passes import Passes
 
@@ -14,7 +14,7 @@ SLACK = 1 + 1e-6  # Far more than any rounding between a ceiling and the kernel'
 NOTHING = -1.0
 
 
-def _narrowed(rule: TailRule, bins: Bins, totals: Ints) -> tuple[Floats, int, int]:
+def _narrowed(rule: StreamingRule, bins: Bins, totals: Ints) -> tuple[Floats, int, int]:
     """Lower cut-offs; at most how many rows lie under them; and about how many must."""
     edges, ceilings = bins.edges(), rule.ceiling(totals.astype(np.float64)) * SLACK + 1e-300
     floors = np.vstack([np.full(edges.shape[1], NOTHING), edges[:-1]])
@@ -29,7 +29,7 @@ def _narrowed(rule: TailRule, bins: Bins, totals: Ints) -> tuple[Floats, int, in
     return np.where(some, cuts, NOTHING), int(at(totals, last)[some].sum()), int(needed)
 
 
-def cut_offs(stream: Passes, directory: Directory, rule: TailRule, m: Floats) -> Floats:
+def cut_offs(stream: Passes, index: FamilyIndex, rule: StreamingRule, m: Floats) -> Floats:
     highest_rank = m if rule.overshoot == 1 else np.full(len(m), 1e30)
     cuts = np.minimum(1.0, rule.ceiling(highest_rank) * SLACK + 1e-300)
     first = rule.ceiling(np.ones(len(m)))
@@ -38,11 +38,11 @@ def cut_offs(stream: Passes, directory: Directory, rule: TailRule, m: Floats) ->
         top = cuts.max()
 
         def read(batch: Table, top: float = top) -> tuple[Floats, Ints]:
-            p = directory.pvalues(batch)
-            return p[p <= top], directory.locate(batch, p <= top)
+            p = index.pvalues(batch)
+            return p[p <= top], index.locate(batch, p <= top)
 
         bins = Bins(np.maximum(0.0, np.minimum(first, cuts)), cuts)
-        totals = bins.totals(stream, directory.reads, read)
+        totals = bins.totals(stream, index.reads, read)
         before = held
         cuts, held, needed = _narrowed(rule, bins, totals)
         if 2 * held > before:

@@ -12,14 +12,14 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._engines.base import Table
 from fdr_frames._verbs.streaming import histogram
-from fdr_frames._verbs.streaming.directory import Directory
+from fdr_frames._verbs.streaming.first_pass import FamilyIndex
 from fdr_frames._verbs.streaming.histogram import Bins, at, last_true
 from fdr_frames._verbs.streaming.passes import Passes
 
 
 @dataclass(frozen=True)
-class Mirror:
-    directory: Directory
+class MirroredTail:
+    index: FamilyIndex
     low: float
     high: float
     c: Floats
@@ -28,9 +28,9 @@ class Mirror:
         return np.where(1 - p <= self.low + TIE, self.low, 1 - p) + self.c[families]
 
     def upper(self, batch: Table) -> tuple[Floats, Ints]:
-        p = self.directory.pvalues(batch)
+        p = self.index.pvalues(batch)
         wanted = 1 - p <= self.high + TIE
-        return p[wanted], self.directory.locate(batch, wanted)
+        return p[wanted], self.index.locate(batch, wanted)
 
     def __call__(self, batch: Table) -> tuple[Floats, Ints]:
         p, families = self.upper(batch)
@@ -45,12 +45,12 @@ def _with_counts(families: Ints, p: Floats, counts: Ints) -> tuple[Ints, Floats,
     return families[starts], p[starts], np.add.reduceat(counts[order], starts)
 
 
-def _window(stream: Passes, mirror: Mirror) -> tuple[Bins, Ints, Ints]:
+def _window(stream: Passes, mirror: MirroredTail) -> tuple[Bins, Ints, Ints]:
     """A range of x that holds any minimum beyond `low`; V at its start; and V at `low`."""
     bins = Bins(mirror.low + mirror.c, (mirror.high + 2 * TIE) + mirror.c)
     at_low, held = None, np.inf
     while True:
-        edges, totals = bins.edges(), bins.totals(stream, mirror.directory.reads, mirror)
+        edges, totals = bins.edges(), bins.totals(stream, mirror.index.reads, mirror)
         at_low = totals[0] if at_low is None else at_low
         with np.errstate(divide="ignore", invalid="ignore"):
             reached = np.fmin.reduce(edges / totals, axis=0)
@@ -64,7 +64,7 @@ def _window(stream: Passes, mirror: Mirror) -> tuple[Bins, Ints, Ints]:
             return bins, at(totals, first), at_low
 
 
-def setting_values(stream: Passes, mirror: Mirror) -> tuple[Floats, Floats]:
+def setting_values(stream: Passes, mirror: MirroredTail) -> tuple[Floats, Floats]:
     """Each family's minimising p-value, and V there. V is 0 if there is none."""
     window, below, at_low = _window(stream, mirror)
     best_p, best_count = np.ones(len(below)), at_low.astype(np.float64)
@@ -77,7 +77,7 @@ def setting_values(stream: Passes, mirror: Mirror) -> tuple[Floats, Floats]:
         inside = (x > window.low[families]) & (x <= window.high[families])
         return [_with_counts(families[inside], p[inside], np.ones(inside.sum(), np.int64))]
 
-    parts = stream.fold(mirror.directory.reads, visit, add)
+    parts = stream.fold(mirror.index.reads, visit, add)
     families, p, counts = _with_counts(*map(np.concatenate, zip(*parts, strict=True)))
     running = counts.cumsum()
     mirrored = below[families] + running - (running - counts)[np.searchsorted(families, families)]

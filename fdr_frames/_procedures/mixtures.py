@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import helper
-from fdr_frames._core.fitting import solve_positive
 from fdr_frames._core.types import Array, Floats, Ints
+from fdr_frames._procedures.fitting import solve_positive
 
 
 @helper

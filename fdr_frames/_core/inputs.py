@@ -1,12 +1,12 @@
 """From plain arrays to a `Sample`: the one entry for verbs, array calls and simulations."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import Cells, Read, ranks_of, read_all
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.columns import ColumnSource, InputColumn, ranks_of, read_all
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
@@ -15,13 +15,20 @@ from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats
 
 
+class OwnPValues(NamedTuple):
+    """How a procedure that is given no p-values makes them from the columns that it declares."""
+
+    column: str  # Warnings name this column, since there is none of p-values.
+    make: Callable[[Mapping[Any, Floats]], Floats]  # The columns have passed their checks.
+
+
 def make_sample(
     column: str,
     values: Floats,
     grouping: Grouping,
-    notes: Notes,
-    cells: Cells | None = None,
-    reads: Iterable[Read] = (),
+    notes: FamilyWarnings,
+    source: ColumnSource | None = None,
+    reads: Iterable[InputColumn] = (),
     is_z: bool = False,
     neglog10: Floats | None = None,
 ) -> Sample:
@@ -31,14 +38,28 @@ def make_sample(
         key = values
     else:
         key = values = checked_pvalues(column, values)
-    others = {} if cells is None else read_all(cells, reads, values)
+    others = {} if source is None else read_all(source, reads, values)
     return Sample(column, values, sort_families(key, grouping), notes, others, is_z, neglog10)
+
+
+def sample_of_own_pvalues(
+    own: OwnPValues,
+    grouping: Grouping,
+    notes: FamilyWarnings,
+    source: ColumnSource,
+    reads: Iterable[InputColumn],
+) -> Sample:
+    others = read_all(source, reads)
+    p = own.make(others)
+    return Sample(own.column, p, sort_families(p, grouping), notes, others)
 
 
 class _Keywords:
     """The columns of an array call, each under its parameter or under the name that it gives."""
 
-    def __init__(self, reads: Sequence[Read], given: Mapping[str, Any], rows: int | None) -> None:
+    def __init__(
+        self, reads: Sequence[InputColumn], given: Mapping[str, Any], rows: int | None
+    ) -> None:
         known = {name for read in reads for name in (read.parameter, read.column)}
         if unknown := sorted(given.keys() - known):
             raise FDRError(f"This call takes no keyword {unknown[0]!r}.")
@@ -55,6 +76,7 @@ class _Keywords:
             self._values[column], rows = values, len(values) if rows is None else rows
             if len(values) != rows:
                 raise FDRError(f"`{parameter}` has {len(values)} values, for {rows} tests.")
+        self.rows = rows or 0
 
     def numbers(self, name: str) -> Floats:
         return as_floats(name, self._values[name])
@@ -68,13 +90,14 @@ class _Keywords:
 
 
 def array_sample(
-    column: str, array: Any, reads: Sequence[Read], keywords: Mapping[str, Any], is_z: bool = False
+    array: Any, reads: Sequence[InputColumn], keywords: Mapping[str, Any], is_z: bool = False
 ) -> Sample:
-    """One family from an array call. `array` may be a function that makes it from the others."""
-    if callable(array):
-        values = array(cells := _Keywords(reads, keywords, None))
-    else:
-        values = as_floats(column, array)
-        cells = _Keywords(reads, keywords, len(values))
-    grouping = Grouping.single(len(values))
-    return make_sample(column, values, grouping, Notes(grouping), cells, reads, is_z)
+    """One family from an array call. `array` is the p-values, the z-values or `OwnPValues`."""
+    if isinstance(array, OwnPValues):
+        source = _Keywords(reads, keywords, None)
+        grouping = Grouping.single(source.rows)
+        return sample_of_own_pvalues(array, grouping, FamilyWarnings(grouping), source, reads)
+    column = "z" if is_z else "p"
+    values = as_floats(column, array)
+    source, grouping = _Keywords(reads, keywords, len(values)), Grouping.single(len(values))
+    return make_sample(column, values, grouping, FamilyWarnings(grouping), source, reads, is_z)

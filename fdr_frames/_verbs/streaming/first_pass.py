@@ -20,7 +20,7 @@ COUNTED_ABOVE = (-1.0, 0.5, float(just_below(1.0)))
 
 
 @dataclass(frozen=True)
-class Directory:
+class FamilyIndex:
     """The families' keys, a row each. It is small, and travels to every batch."""
 
     request: Request
@@ -50,23 +50,23 @@ class Directory:
 
 
 @dataclass(frozen=True)
-class Clues:
+class PitfallEvidence:
     """What the checks for pitfalls need to know."""
 
-    glimpse: Floats = field(default_factory=lambda: np.empty(0))
+    subsample: Floats = field(default_factory=lambda: np.empty(0))
     has_zeros: bool = False
     least_positive: float = np.inf
     labels: dict[str, set[str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, p: Floats, labels: dict[str, set[str]]) -> "Clues":
+    def of(cls, p: Floats, labels: dict[str, set[str]]) -> "PitfallEvidence":
         least, some = float(np.fmin.reduce(p, initial=np.inf)), thinned_out(p)
         positive = least or float(p[p > 0].min(initial=np.inf))
         return cls(some[~np.isnan(some)], least == 0, positive, labels)
 
-    def __add__(self, other: "Clues") -> "Clues":
-        return Clues(
-            thinned_out(np.append(self.glimpse, other.glimpse)),
+    def __add__(self, other: "PitfallEvidence") -> "PitfallEvidence":
+        return PitfallEvidence(
+            thinned_out(np.append(self.subsample, other.subsample)),
             self.has_zeros or other.has_zeros,
             min(self.least_positive, other.least_positive),
             {
@@ -77,7 +77,7 @@ class Clues:
 
 
 @dataclass(frozen=True)
-class Tally:
+class BatchCounts:
     """Counts over a run of batches. Columns run over the rows of `keys`."""
 
     rows: int
@@ -86,10 +86,10 @@ class Tally:
     lowest: Floats  # A row for each column that a parameter names.
     highest: Floats
     bad: BadCells | None = None
-    clues: Clues = field(default_factory=Clues)
+    evidence: PitfallEvidence = field(default_factory=PitfallEvidence)
 
 
-def _tally(request: Request, batch: Table) -> Tally:
+def _tally(request: Request, batch: Table) -> BatchCounts:
     grouping = batch.grouping(request.keys)
     order, codes = grouping.in_order, grouping.row_codes
     keys = batch.pick(request.keys, grouping.first_rows[order])
@@ -108,12 +108,12 @@ def _tally(request: Request, batch: Table) -> Tally:
             lowest[line], highest[line] = low[order], high[order]
     except BadValuesError as error:
         # The pass goes on, so that the error can give the count in the whole table.
-        return Tally(batch.rows, keys, above, lowest, highest, error.found)
-    clues = Clues.of(p, request.seen_labels(batch, p))
-    return Tally(batch.rows, keys, above, lowest, highest, None, clues)
+        return BatchCounts(batch.rows, keys, above, lowest, highest, error.found)
+    evidence = PitfallEvidence.of(p, request.seen_labels(batch, p))
+    return BatchCounts(batch.rows, keys, above, lowest, highest, None, evidence)
 
 
-def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
+def _merge(names: list[str], first: BatchCounts, second: BatchCounts) -> BatchCounts:
     bad = first.bad or (second.bad and second.bad._replace(row=first.rows + second.bad.row))
     if first.bad and second.bad and first.bad[:2] == second.bad[:2]:  # The same column and fault.
         bad = first.bad._replace(cells=first.bad.cells + second.bad.cells)
@@ -133,13 +133,19 @@ def _merge(names: list[str], first: Tally, second: Tally) -> Tally:
         above[:, places] += part.above
         lowest[:, places] = np.fmin(lowest[:, places], part.lowest)
         highest[:, places] = np.fmax(highest[:, places], part.highest)
-    return Tally(
-        first.rows + second.rows, keys, above, lowest, highest, bad, first.clues + second.clues
+    return BatchCounts(
+        first.rows + second.rows,
+        keys,
+        above,
+        lowest,
+        highest,
+        bad,
+        first.evidence + second.evidence,
     )
 
 
-def first_pass(stream: Passes, request: Request) -> Tally:
-    tally: Tally = stream.fold(
+def first_pass(stream: Passes, request: Request) -> BatchCounts:
+    tally: BatchCounts = stream.fold(
         request.reads, partial(_tally, request), partial(_merge, request.keys)
     )
     if tally.bad is not None:

@@ -12,8 +12,10 @@ from fdr_frames._core.text import Grid
 from fdr_frames._core.types import Ints
 from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import output_columns
 from fdr_frames._verbs.comparison import Comparison
-from fdr_frames._verbs.request import TESTED, Request
+from fdr_frames._verbs.family_table import TESTED
+from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.scales import Scaled
 from fdr_frames._verbs.summary import summary_step
 
@@ -26,7 +28,7 @@ def _top_discoveries(table: Table, request: Request, plan: Plan, grouping: Group
     column = request.tested[0]
     sample = next(replace(request, tested=[column]).samples(table, grouping))
     strength = sample.values if sample.neglog10 is None else -sample.neglog10
-    outputs = plan.columns(sample)
+    outputs = output_columns(plan, sample)
     rows = np.flatnonzero(outputs["reject"])
     codes = grouping.row_codes[rows]
     order = np.lexsort((strength[rows], codes))
@@ -56,7 +58,7 @@ def _top_discoveries(table: Table, request: Request, plan: Plan, grouping: Group
 
 
 @dataclass(frozen=True)
-class Findings:
+class ReportData:
     plans: list[Plan]
     keys: list[str]
     lines: Grid  # A run of `per_family` lines for each family.
@@ -68,7 +70,7 @@ class Findings:
     wanted: dict[str, Any]  # How the plots find their columns.
 
     @classmethod
-    def of(cls, engine: Engine, plans: list[Plan], p: Any, by: Any, neglog10: Any) -> "Findings":
+    def of(cls, engine: Engine, plans: list[Plan], p: Any, by: Any, neglog10: Any) -> "ReportData":
         comparison = Comparison(engine, plans, p, by, neglog10=neglog10)
         request = comparison.first
         table = engine.load(engine.columns)

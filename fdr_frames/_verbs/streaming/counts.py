@@ -1,39 +1,39 @@
-"""A `Census` that answers by passes over a stream."""
+"""A `FamilyCounts` that answers by passes over a stream."""
 
 import numpy as np
 
-from fdr_frames._core.checking.pitfalls import check_context
-from fdr_frames._core.sample import Census
+from fdr_frames._core.pitfalls import check_context
+from fdr_frames._core.sample import FamilyCounts
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Ints, PerFamily
 from fdr_frames._engines.base import Table
 from fdr_frames._verbs.request import Request
-from fdr_frames._verbs.streaming.directory import COUNTED_ABOVE, Directory, first_pass
+from fdr_frames._verbs.streaming.first_pass import COUNTED_ABOVE, FamilyIndex, first_pass
 from fdr_frames._verbs.streaming.histogram import add_counts
 from fdr_frames._verbs.streaming.passes import Passes
-from fdr_frames._verbs.streaming.upper_tail import Mirror, setting_values
+from fdr_frames._verbs.streaming.upper_tail import MirroredTail, setting_values
 
 
-class StreamCensus(Census):
+class StreamedCounts(FamilyCounts):
     def __init__(self, stream: Passes, request: Request) -> None:
         self._stream, self._others = stream, [read.column for read in request.others]
         self._tally = first_pass(stream, request)
         self.column = request.tested[0]
-        self.directory = Directory(request, self._tally.keys)
-        self.is_converted = request.scale.is_deep
+        self.index = FamilyIndex(request, self._tally.keys)
+        self.is_converted = request.scale.has_neglog10
         self.m = self._tally.above[0].astype(np.float64)
         each_alone = Grouping.of(np.arange(len(self.m)), len(self.m))
         self.notes = self._tally.keys.notes(request.keys, each_alone)
-        check_context(self.notes, self.column, self._tally.clues.labels, request.is_p_column)
+        check_context(self.notes, self.column, self._tally.evidence.labels, request.is_p_column)
 
-    def glimpse(self) -> Floats:
-        return self._tally.clues.glimpse
+    def subsample(self) -> Floats:
+        return self._tally.evidence.subsample
 
     def has_zeros(self) -> bool:
-        return self._tally.clues.has_zeros
+        return self._tally.evidence.has_zeros
 
     def least_positive(self) -> float:
-        return self._tally.clues.least_positive
+        return self._tally.evidence.least_positive
 
     def all_alone(self) -> bool:
         return len(self.m) == self._tally.rows
@@ -41,19 +41,19 @@ class StreamCensus(Census):
     def count_above(self, threshold: PerFamily) -> Floats:
         if np.ndim(threshold) == 0 and float(threshold) in COUNTED_ABOVE:
             return np.asarray(self._tally.above[COUNTED_ABOVE.index(float(threshold))], np.float64)
-        directory, thresholds = self.directory, np.full(len(self.m), threshold)
+        index, thresholds = self.index, np.full(len(self.m), threshold)
 
         def visit(batch: Table) -> Ints:
-            p = directory.pvalues(batch)
+            p = index.pvalues(batch)
             wanted = p > thresholds.min()
-            families = directory.locate(batch, wanted)
+            families = index.locate(batch, wanted)
             above = families[p[wanted] > thresholds[families]]
             return np.bincount(above, minlength=len(thresholds))
 
-        return self._stream.fold(directory.reads, visit, add_counts).astype(np.float64)
+        return self._stream.fold(index.reads, visit, add_counts).astype(np.float64)
 
     def upper_tail(self, low: float, high: float, c: Floats) -> tuple[Ints, Floats, Floats]:
-        p, mirrored = setting_values(self._stream, Mirror(self.directory, low, high, c))
+        p, mirrored = setting_values(self._stream, MirroredTail(self.index, low, high, c))
         return np.append(0, np.cumsum(mirrored > 0)), p[mirrored > 0], mirrored - 1
 
     def _column_range(self, name: str) -> tuple[Floats, Floats]:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.checking.notes import Notes
+from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.sample import Census, Sample
+from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats
 
 FILTERED_FROM = 30
@@ -94,7 +94,7 @@ def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
 
 
 def check_context(
-    notes: Notes, column: str, labels: Mapping[str, set[str]], is_p_column: bool
+    notes: FamilyWarnings, column: str, labels: Mapping[str, set[str]], is_p_column: bool
 ) -> None:
     """`labels` holds what was seen in the LABEL_COLUMNS on tested rows."""
     if says_adjusted(column):
@@ -108,14 +108,14 @@ def check_context(
         notes.flag(column, None, UNTESTED_ROWS)
 
 
-def _permutations(census: Census, glimpse: Floats) -> int | None:
+def _permutations(counts: FamilyCounts, subsample: Floats) -> int | None:
     """B, if some p-value is 0 and the others are multiples of 1/B that is coarse for the family."""
-    least = census.least_positive()
-    if least * 100 * census.m.max() < 1 or len(distinct := np.unique(glimpse)) < 6:
+    least = counts.least_positive()
+    if least * 100 * counts.m.max() < 1 or len(distinct := np.unique(subsample)) < 6:
         return None
     # With fewer than 1 in 100 families getting a 0 by chance, the zeros do no harm.
     sizes = np.rint(np.arange(1, 200) / least)
-    for size in sizes[sizes < 100 * census.m.max()]:
+    for size in sizes[sizes < 100 * counts.m.max()]:
         steps = distinct * size
         if (np.abs(steps - np.rint(steps)) <= np.minimum(1e-5 * steps, 0.05)).all():
             return int(size)
@@ -133,24 +133,30 @@ def _is_a_whole_matrix(p: Floats) -> bool:
     )
 
 
-def check_values(census: Census, lists_top_hits: bool = False, across: bool = False) -> None:
-    m, glimpse = census.m, census.glimpse()
-    tests = census.tests
+def check_values(
+    counts: FamilyCounts, lists_top_hits: bool = False, between_families: bool = False
+) -> None:
+    m, subsample = counts.m, counts.subsample()
+    tests = counts.tests
     may_be_cut = tests >= FILTERED_FROM and not lists_top_hits
-    if may_be_cut and np.count_nonzero(low := ~census.any_above_half()):
+    if may_be_cut and np.count_nonzero(low := ~counts.any_above_half()):
         # Families that are too small to tell, such as the top 25 of each group, tell together.
-        census.flag(low if (low | (m == 0)).all() else low & (m >= FILTERED_FROM), FILTERED)
-    if len(m) >= tests >= MANY_FAMILIES and not (across or lists_top_hits) and census.all_alone():
-        census.flag_column(ONE_ROW_EACH)
-    if tests >= FILTERED_FROM and census.has_zeros() and (size := _permutations(census, glimpse)):
-        census.flag_column(ZEROS_ON_A_GRID.format(size, size + 1))
+        counts.flag(low if (low | (m == 0)).all() else low & (m >= FILTERED_FROM), FILTERED)
+    if (
+        len(m) >= tests >= MANY_FAMILIES
+        and not (between_families or lists_top_hits)
+        and counts.all_alone()
+    ):
+        counts.flag_column(ONE_ROW_EACH)
+    if tests >= FILTERED_FROM and counts.has_zeros() and (size := _permutations(counts, subsample)):
+        counts.flag_column(ZEROS_ON_A_GRID.format(size, size + 1))
     if (
         tests >= 6
-        and not census.is_converted
-        and f"{glimpse.max(initial=0):e}".startswith("1.000000")
+        and not counts.is_converted
+        and f"{subsample.max(initial=0):e}".startswith("1.000000")
     ):
-        exponents = np.log10(np.unique(glimpse[glimpse > 1e-300]))
+        exponents = np.log10(np.unique(subsample[subsample > 1e-300]))
         if len(exponents) >= 4 and (np.abs(exponents - np.rint(exponents)) < 1e-6).all():
-            census.flag_column(POWERS_OF_TEN)
-    if len(m) == 1 and isinstance(census, Sample) and _is_a_whole_matrix(census.p):
-        census.flag_column(EACH_PAIR_TWICE)
+            counts.flag_column(POWERS_OF_TEN)
+    if len(m) == 1 and isinstance(counts, Sample) and _is_a_whole_matrix(counts.p):
+        counts.flag_column(EACH_PAIR_TWICE)

@@ -1,0 +1,72 @@
+"""`read_table`, which imports polars only when it is called."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fdr_frames._core.checking.parameters import switch
+from fdr_frames._docstrings import documented
+from fdr_frames._verbs.guessing import is_p_name
+from fdr_frames._verbs.names import existing_list
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@documented()
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    p: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    header: bool | None = None,
+) -> "pl.DataFrame":
+    """Read a results file, whatever program or spreadsheet last saved it.
+
+    A column of text becomes numbers only if every cell is plainly a number, so `007`, `1E5` and a
+    gene called `NA` stay as written. What cannot be read for certain is an `FDRError` that names
+    the line.
+
+    Parameters
+    ----------
+    path : str or path
+        Delimited text (plain or compressed), Parquet, Arrow or an Excel workbook. The content tells
+        which, not the name. `-` is standard input.
+    p : str or list of str, optional
+        The columns that must parse as numbers. By default it is the one with a usual name for
+        p-values, and `p=[]` names none. A row may leave out the cells to the right of the
+        columns that you name.
+    sheet : str, optional
+        The worksheet of an Excel workbook.
+    header : bool, optional
+        With False the first line is data, and the columns are named "1", "2", and so on. By
+        default there must be a header, and a first line that looks like data is an error. With
+        True it is taken as the header all the same.
+
+    Returns
+    -------
+    polars.DataFrame
+        The table. Use `.to_pandas()` for pandas.
+
+    Examples
+    --------
+    >>> _ = Path("german.csv").write_text("Ergebnisse\\ngene;p\\nNA;0,25\\n007;NA\\n")
+    >>> fdr.read_table("german.csv").rows()
+    [('NA', 0.25), ('007', None)]
+    """
+    from fdr_frames._engines.polars import PolarsTable
+    from fdr_frames._files.layout import ReadOptions
+    from fdr_frames._files.loading import File, naming_lines
+
+    named = [p] if isinstance(p, str) else list(p or [])
+    file = File(
+        path, ReadOptions(named, sheet, None if header is None else switch("header", header))
+    )
+    if file.text is None:
+        return file.load()
+    existing_list(PolarsTable(file.schema.to_frame()), "p", named)
+    file.text.allow_short_rows(named)
+    if p is None and len(found := list(filter(is_p_name, file.schema))) == 1:
+        named = found
+    with naming_lines(file.place_of):
+        return file.typed(file.load(), named)

@@ -1,0 +1,263 @@
+"""The methods of `frame.fdr.plot`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from fdr_frames._core.checking.parameters import shown, whole
+from fdr_frames._core.errors import FDRError
+from fdr_frames._docstrings import documented
+from fdr_frames._plots import decisions, diagnostics
+from fdr_frames._plots.canvas import PlotOptions, draw
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.bh import BH
+from fdr_frames._procedures.envelope import Envelope
+from fdr_frames._procedures.local_fdr import LocalFDR
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.sl import SL
+from fdr_frames._verbs.names import Keys, Names
+from fdr_frames.pi0._names import NullShare, Pi0
+from fdr_frames.pi0._two_stage import TwoStage
+
+ESTIMATORS = ("storey", "adaptive-storey", "right-boundary", "min-storey", "smoother")
+
+
+class Plots:
+    """Each plot draws a panel for each family of `by`, and returns the matplotlib figure."""
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+
+    @documented(returns="figure")
+    def histogram(
+        self,
+        p: Names = None,
+        *,
+        bins: int = 40,
+        pi0: Pi0 = "storey",
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the density of the p-values, with a line at the estimated share of true nulls.
+
+        Parameters
+        ----------
+        bins : int
+            The number of bars.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.histogram(by="contrast")
+        """
+        paint = partial(diagnostics.histogram, whole("bins", bins), NullShare(pi0))
+        return draw(
+            self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan_of(BH(pi0=pi0))]
+        )
+
+    @documented(returns="figure")
+    def qq(
+        self,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the p-values against what true nulls would give, with the genomic inflation λ.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.qq(by="contrast")
+        """
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), diagnostics.qq)
+
+    @documented(returns="figure")
+    def volcano(
+        self,
+        effect: str,
+        procedure: ProcedureLike = "bh",
+        label: str | None = None,
+        *,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw each row's effect against its −log10 p, with the discoveries in colour.
+
+        Parameters
+        ----------
+        effect : str
+            The column of effects, such as `log2FoldChange`.
+        label : str, optional
+            A column of names, for up to ten of the strongest discoveries.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.volcano("log_fc", "sl", label="probe", by="contrast")
+        """
+        plan, paint = plan_of(procedure, "volcano"), partial(decisions.volcano, effect, label)
+        also = {"effect": effect} | ({} if label is None else {"label": label})
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan], also)
+
+    @documented(returns="figure")
+    def support_line(
+        self,
+        p: Names = None,
+        *,
+        alpha: float = 0.2,
+        pi0: Pi0 = 1.0,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the smallest p-values against their rank, with the lines of SL and of BH.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.support_line(alpha=0.2, by="contrast")
+        """
+        procedure = SL(alpha, pi0)
+        level = alpha / (1 + alpha) if procedure.pi0 == TwoStage() else alpha
+        plans, paint = (
+            [plan_of(procedure), plan_of(BH(alpha, pi0))],
+            partial(decisions.support_line, level),
+        )
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, plans)
+
+    @documented(returns="figure")
+    def lfdr(
+        self,
+        p: Names = None,
+        *,
+        density: str = "grenander",
+        pi0: Pi0 = "storey",
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the local fdr, which is about one row, beside the q-value, which is about a list.
+
+        Parameters
+        ----------
+        density : str
+            How the density of the p-values is estimated, as in `LocalFDR`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.lfdr(by="contrast")
+        """
+        plans = [plan_of(LocalFDR(density, pi0))]
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), diagnostics.lfdr, plans)
+
+    @documented(returns="figure")
+    def envelope(
+        self,
+        envelope: Envelope | str | None = None,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the bound on the share of false discoveries, for each length of the list.
+
+        Parameters
+        ----------
+        envelope : MFDP, Simes or KatsevichRamdas, optional
+            The bound to draw. The default is `MFDP()`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.envelope(fdr.Simes(), by="contrast")
+        """
+        plan = plan_of("mfdp" if envelope is None else envelope)
+        if plan.envelope is None:
+            raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
+        paint = partial(decisions.envelope, plan.envelope.confidence)
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan])
+
+    @documented(returns="figure")
+    def pi0(
+        self,
+        p: Names = None,
+        *,
+        estimators: Sequence[Pi0] = ESTIMATORS,
+        alpha: float = 0.05,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw Storey's estimate of the share of true nulls at each cut-off, and other estimates.
+
+        Parameters
+        ----------
+        estimators : sequence of estimators or short names
+            The estimates to mark, each as `bh` would use it at `alpha`.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.pi0(estimators=["storey", "min-storey"], by="contrast")
+        """
+        listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
+        paint = partial(diagnostics.pi0, [e if isinstance(e, str) else shown(e) for e in listed])
+        plans = [plan_of(BH(alpha, estimator)) for estimator in listed]
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, plans)
+
+    @documented(returns="figure")
+    def rejections(
+        self,
+        *procedures: ProcedureLike,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw how many discoveries each procedure makes at levels up to 0.3.
+
+        Without procedures, it compares BH, SL and MFDP.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.rejections(fdr.BH(), fdr.BH(pi0="storey"), by="contrast")
+        """
+        plans = [plan_of(each, "rejections") for each in procedures or COMPARED]
+        return draw(
+            self._frame, PlotOptions(p, neglog10, by, ax, figsize), decisions.rejections, plans
+        )
+
+    @documented(returns="figure")
+    def weights(
+        self,
+        procedure: Procedure,
+        p: Names = None,
+        *,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw the weights that `IHW` learnt, against its covariate.
+
+        Parameters
+        ----------
+        procedure : IHW
+            The procedure, with its covariate.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.weights(fdr.IHW(covariate="mean_expr"), by="contrast")
+        """
+        if "weight" not in (plan := plan_of(procedure)).outputs:
+            raise FDRError(f'{procedure!r} learns no weights. Give one such as IHW(covariate="x").')
+        paint = partial(decisions.weights, plan.reads[0].column)
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan])

@@ -1,0 +1,146 @@
+"""Independent hypothesis weighting."""
+
+from dataclasses import KW_ONLY, dataclass
+from dataclasses import MISSING as REQUIRED
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fdr_frames._core.checking.columns import COVARIATE, LABEL, names_column
+from fdr_frames._core.checking.parameters import column_names, fraction, whole
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.sorting.families import sorting_key
+from fdr_frames._docstrings import documented
+from fdr_frames._procedures.base import Presets, Procedure
+from fdr_frames._procedures.bh import stepped_up
+from fdr_frames._procedures.covariates import check_covariate
+from fdr_frames._procedures.ihw.layout import FOLDS, MISSING, folds_of_blocks
+from fdr_frames._procedures.ihw.weights import FEWEST_TESTS, ONE_BLOCK, WEIGHED, weigh
+from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._sources import IGNATIADIS_HUBER
+from fdr_frames.pi0._names import NullShare
+from fdr_frames.pi0._storey import Storey
+
+NO_OTHER_FOLD = (
+    "`folds` has a single block in {where}, so there is none to learn weights from, and all are "
+    "equal. Give smaller blocks."
+)
+STREAM = 0x696877  # Keeps the folds apart from whatever else the user drew with the same seed.
+
+
+@documented()
+@dataclass(frozen=True, repr=False)
+class IHW(Procedure):
+    """Independent hypothesis weighting: BH that learns from a covariate where discoveries lie.
+
+    The rows are dealt into five folds, and each fold is weighted by what the others show. With
+    fewer than 400 tests it is plain BH.
+
+    Parameters
+    ----------
+    covariate : str
+        A column of numbers or categories, such as the mean count or the allele frequency. It must
+        be unrelated to the p-value of a true null, so never the effect size. It may be missing.
+    pi0 : 1 or "storey"
+        Either 1, or `storey` to estimate the share of true nulls as well, which finds more.
+    folds : str, optional
+        A column of blocks, such as chromosomes, that are kept whole in the folds.
+
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The adjusted p-value, which is valid at this `alpha` only.
+    weight : float
+        The weight that the row was given. Above 1, it was found more easily than by BH.
+
+    Notes
+    -----
+    Guarantee: on average, at most a share `alpha` of the discoveries are false, even if the
+    covariate is useless. The null p-values must be independent, and uniform or conservative
+    whatever the covariate. Tests that are correlated with their neighbours in the covariate break
+    this. Giving such blocks as `folds` restored the level in simulation, but not with `"storey"`.
+
+    Examples
+    --------
+    >>> found = fdr.annotate(de, fdr.IHW(covariate="mean_expr"), by="contrast")
+    >>> found["ihw_reject"].sum() > 3607
+    True
+    """
+
+    alpha: float = 0.05
+    _: KW_ONLY
+    covariate: str = names_column(COVARIATE, REQUIRED)
+    pi0: float | str = 1.0
+    folds: str | None = names_column(LABEL)
+    seed: int = 0
+
+    _commands: ClassVar[Presets] = {"ihw": {}}
+    _example: ClassVar[dict[str, Any]] = {"covariate": "mean_expr"}
+    _sources = (IGNATIADIS_HUBER,)
+
+    def __post_init__(self) -> None:
+        storey = str(self.pi0).lower() in ("storey", repr(Storey()).lower())
+        if not storey and (isinstance(self.pi0, bool) or self.pi0 != 1):
+            raise FDRError(f"In IHW, `pi0` must be 1 or 'storey', not {self.pi0!r}.")
+        self._set(
+            alpha=fraction("alpha", self.alpha),
+            covariate=column_names("covariate", self.covariate),
+            pi0="storey" if storey else 1.0,
+            folds=None if self.folds is None else column_names("folds", self.folds),
+            seed=whole("seed", self.seed, least=0),
+        )
+
+    def _plan(self) -> Plan:
+        remedy = "Blocks as `folds` restored it in simulation" + ", but not with Storey's π0" * (
+            self.pi0 != 1
+        )
+        return Plan(
+            self,
+            prefix="ihw",
+            outputs=("reject", "padj", "weight"),
+            guarantee=f"FDR ≤ {self.alpha:g} for independent p-values whose nulls are uniform or "
+            "conservative whatever the covariate. It fails if tests are correlated with their "
+            f"neighbours in the covariate. {remedy}",
+            sources=self._sources,
+            run=self._run,
+            label="IHW" + ", storey" * (self.pi0 != 1),
+            title="independent hypothesis weighting",
+            level=self.alpha,
+            at_level=self._with_alpha,
+        )
+
+    def _run(self, sample: Sample) -> Outcome:
+        families, storey = sample.families, self.pi0 != 1
+        categorical = self.covariate not in sample.others
+        x = families.to_sorted(
+            sample.others[(self.covariate, "ranks") if categorical else self.covariate]
+        )
+        if not categorical:
+            check_covariate(sample, x)
+        by_x = families.resort(np.fmin(sorting_key(x), MISSING))
+        folds = np.empty(0, np.int64)
+        if self.folds is not None:
+            labels = by_x.to_sorted(families.to_sorted(sample.others[self.folds, "ranks"]))
+            count = len(sample.m)
+            folds = folds_of_blocks(labels, families.repeat(np.arange(count)), count)
+        # Every family reads the start of the same noise, so none depends on the others.
+        rows = int(families.sizes.max(initial=0)) + FOLDS
+        noise = np.random.default_rng([self.seed, STREAM]).random((rows, 2)).T
+
+        p, weights, ratios = by_x.to_sorted(sample.p), families.new_rows(), families.new_rows()
+        cost = 3_000_000 if rows > FEWEST_TESTS else 5
+        arguments = (by_x.p, p, folds, noise, categorical, self.alpha, storey, weights, ratios)
+        status = weigh(sample.offsets, *arguments, row_cost=10, family_cost=cost)
+        sample.flag(status == ONE_BLOCK, NO_OTHER_FOLD)
+        if (plain := families.repeat(status != WEIGHED)).any():
+            share = NullShare(self.pi0).estimate(sample).pi0
+            weights[plain] = 1 / families.repeat(share)[plain]
+            ratios[plain] = np.minimum(1.0, p[plain] / weights[plain])
+            ratios[plain & (p > (0.5 if storey else 1))] = 1.0
+
+        by_ratio = families.resort(by_x.to_rows(ratios))
+        padj = by_ratio.to_rows(stepped_up(by_ratio.offsets, by_ratio.p, sample.m))
+        return Outcome({"padj": padj, "weight": by_x.to_rows(weights)})

@@ -1,0 +1,80 @@
+"""`report`, and the object that it returns."""
+
+import os
+from typing import Any
+
+import fdr_frames
+from fdr_frames._core.errors import FDRError
+from fdr_frames._docstrings import documented
+from fdr_frames._engines import engine_for
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._report.data import ReportData
+from fdr_frames._report.prose import methods_paragraph, printed
+from fdr_frames._verbs.names import Keys, Names
+
+
+class Results:
+    """What `report` returns. Print it, show it in a notebook, or `save` it."""
+
+    def __init__(self, data: ReportData) -> None:
+        self._data = data
+
+    @property
+    def methods(self) -> str:
+        """A paragraph for a paper, with citations and the version of fdr-frames."""
+        return methods_paragraph(self._data, fdr_frames.__version__)
+
+    def __repr__(self) -> str:
+        return printed(self._data)
+
+    def _repr_html_(self) -> str:
+        from fdr_frames._report.page import fragment
+
+        return fragment(self._data, self.methods)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML page that needs no other file. The name must end in `.html`."""
+        from fdr_frames._files.replacing import check_writable, replacing
+        from fdr_frames._report.page import page
+
+        target = os.path.expanduser(os.fspath(path))
+        if not target.lower().endswith((".html", ".htm")):
+            raise FDRError(f"A report is an HTML page, so end its name in .html, not {target!r}.")
+        check_writable(target)
+        content = page(self._data, self.methods).encode(errors="replace")
+        with replacing(target) as file:
+            file.write(content)
+
+
+@documented()
+def report(
+    frame: Any,
+    *procedures: ProcedureLike,
+    p: Names = None,
+    neglog10: Names | bool = None,
+    by: Keys = None,
+) -> Results:
+    """Compare procedures in a form to read, to share and to cite.
+
+    Without procedures, it compares BH, SL and MFDP. The whole table is read into memory.
+
+    Returns
+    -------
+    report
+        It prints as a table with each guarantee beneath it, and shows as HTML in a notebook.
+        `.save("report.html")` writes one page with the counts, the warnings, diagnostic plots and
+        the first procedure's top discoveries. `.methods` is a paragraph for a paper.
+
+    Notes
+    -----
+    Guarantee: that of each procedure, which the report gives in words.
+
+    Examples
+    --------
+    >>> result = fdr.report(de, fdr.BH(0.05), fdr.SL(0.2), by="contrast")
+    >>> result.save("report.html")
+    >>> result.methods[:47]
+    'We corrected 50,500 tests for multiple testing '
+    """
+    plans = [plan_of(each, "report") for each in dict.fromkeys(procedures or COMPARED)]
+    return Results(ReportData.of(engine_for(frame), plans, p, by, neglog10))

@@ -1,0 +1,142 @@
+"""One column in, one column out."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, TypeVar, overload
+
+from fdr_frames._core.checking.parameters import FrozenValue, switch
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.types import Floats
+from fdr_frames._docstrings import documented
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import WHOLE_FRAME, Columns, Step, Table
+from fdr_frames._procedures.lookup import ProcedureLike, plan_of
+from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import score_column
+from fdr_frames._sources import BENJAMINI_HOCHBERG
+from fdr_frames._verbs.names import is_expression
+from fdr_frames._verbs.padj.containers import unwrapped
+from fdr_frames._verbs.padj.layouts import UNSET, adjust_values
+from fdr_frames._verbs.request import Request
+from fdr_frames._verbs.typed import Pipes, Series
+
+Labelled = TypeVar("Labelled", bound=Pipes | Series[Any])
+
+
+def _on_expression(expression: Any, plan: Plan, by: Any) -> Any:
+    engine: Any = engine_for(expression)
+    request = Request.for_plan(engine, plan, None, by)
+
+    def compute(table: Table) -> Columns:
+        (scores,) = (score_column(plan, sample) for sample in request.samples(table))
+        return {"padj": scores}
+
+    step = Step(request.reads, request.keys, compute, prepass=request.prepass([plan]))
+    return engine.extend(step, single=True)
+
+
+def _adjusted(p: Any, plan: Plan, by: Any, axis: Any, symmetric: bool) -> Any:
+    given = unwrapped(p)
+    return given.wrap(adjust_values(given, plan, by, axis, symmetric))
+
+
+@overload
+def padj(
+    p: Labelled,
+    procedure: ProcedureLike = ...,
+    *,
+    by: Any = ...,
+    axis: Any = ...,
+    symmetric: bool = ...,
+) -> Labelled: ...
+@overload
+def padj(
+    p: Sequence[Any],
+    procedure: ProcedureLike = ...,
+    *,
+    by: Any = ...,
+    axis: Any = ...,
+    symmetric: bool = ...,
+) -> Floats: ...
+@overload
+def padj(
+    p: Any, procedure: ProcedureLike = ..., *, by: Any = ..., axis: Any = ..., symmetric: bool = ...
+) -> Any: ...
+@documented(BENJAMINI_HOCHBERG)
+def padj(
+    p: Any,
+    procedure: ProcedureLike = "bh",
+    *,
+    by: Any = None,
+    axis: Any = UNSET,
+    symmetric: bool = False,
+) -> Any:
+    """Adjusted p-values alone, in the kind, shape and labels of what you pass.
+
+    Parameters
+    ----------
+    p : array, Series, expression or frame of numbers
+        The p-values: a NumPy array (masked too) or a list, a pandas, polars or Dask Series, a
+        polars expression, a frame whose columns all hold p-values, or an xarray DataArray.
+    by : values, names or expressions, optional
+        What divides the rows into families. Beside an array or a Series it holds a value for each
+        row, or is a list of such. Beside an expression it holds names or expressions.
+    axis : int, str or None
+        Needed with two or more dimensions. With 0 each column is a family, with 1 each row, and
+        with None all cells are one family.
+    symmetric : bool
+        For a matrix of pairs, such as correlations. The cells above the diagonal are the family,
+        the results are mirrored, and the diagonal is missing. One triangle may be missing, but the
+        two must not disagree.
+
+    Returns
+    -------
+    same as p
+        The adjusted p-values, missing where `p` is. A list gives an array. With `"lfdr"` they are
+        the local fdr.
+
+    Notes
+    -----
+    Guarantee: that of the procedure, for the cells that are at most its level. Pass the procedure
+    with that level, as in `fdr.BH(0.1, "two-stage")`, since some estimators of π0 depend on it.
+
+    Examples
+    --------
+    >>> df = pd.DataFrame({"gene": ["A", "A", "B"], "p": [0.01, 0.04, 0.03]})
+    >>> df.assign(q=df.p.fdr.padj()).q.tolist()
+    [0.03, 0.04, 0.04]
+    >>> df.groupby("gene").p.transform(fdr.padj).tolist()
+    [0.02, 0.04, 0.03]
+    >>> fdr.padj([[0.01, 0.04], [0.2, 0.3]], "holm", axis=1)
+    array([[0.02, 0.04],
+           [0.4 , 0.4 ]])
+    """
+    if isinstance(p, str | FrozenValue):
+        raise FDRError(
+            f'`padj` takes the p-values themselves first, not {p!r}: write `fdr.padj(df["p"])` or '
+            '`pl.col("p").fdr.padj()`.'
+        )
+    plan, symmetric = plan_of(procedure), switch("symmetric", symmetric)
+    library, kind = type(p).__module__.partition(".")[0], type(p).__name__
+    if is_expression(p):
+        if symmetric or axis not in (UNSET, 0, None):
+            raise FDRError("An expression is one column, so it takes no `axis` or `symmetric`.")
+        return _on_expression(p, plan, by)
+    if plan.reads:
+        raise FDRError(
+            f"{plan.procedure!r} reads the column {plan.reads[0].column!r}. Use it on an "
+            "expression, or on the table with `annotate`."
+        )
+    if library in ("dask", "dask_expr") and kind in ("Series", "DataFrame"):
+        from fdr_frames._engines.dask_columns import gathered
+
+        run = partial(_adjusted, plan=plan, axis=axis, symmetric=symmetric)
+        return gathered(p, by, run, rows_apart=axis in (1, "columns"))
+    if (library, kind) == ("polars", "LazyFrame"):
+        run = partial(_adjusted, plan=plan, by=by, axis=axis, symmetric=symmetric)
+        schema = dict.fromkeys(p.collect_schema(), sys.modules["polars"].Float64)
+        if not symmetric:
+            run(p.collect_schema().to_frame())
+        return p.map_batches(run, schema=schema, **WHOLE_FRAME)
+    return _adjusted(p, plan, by, axis, symmetric)
