@@ -6,7 +6,7 @@ from frames import ENGINES, WITH_DASK
 from hypothesis import HealthCheck, settings
 
 import fdr_frames as fdr
-from fdr_frames._core.compiling import compiler
+from fdr_frames._core.compiling import meter
 from fdr_frames._core.sorting import families
 from validation import tables
 
@@ -55,14 +55,31 @@ def scalars(reference):
     return {(table, quantity): value for table, quantity, value in reference("scalars").rows()}
 
 
-@pytest.fixture(autouse=True)
-def compiled(monkeypatch):
-    """Left alone, kernels would switch at a moment that depends on the order of the tests."""
-    monkeypatch.setattr(compiler, "PATIENCE", 0)
+def pytest_addoption(parser):
+    parser.addoption(
+        "--uncompiled", action="store_true", help="run kernels as Python, as small tables do"
+    )
+
+
+def _set_compiling(monkeypatch, is_on):
+    monkeypatch.setattr(meter, "PATIENCE", 0 if is_on else float("inf"))
     monkeypatch.setattr(families, "FEWEST_FOR_BUCKETS", 0)
 
 
+@pytest.fixture(autouse=True)
+def one_way(request, monkeypatch):
+    """Left alone, kernels would switch at a moment that depends on the order of the tests."""
+    _set_compiling(monkeypatch, not request.config.getoption("--uncompiled"))
+
+
+@pytest.fixture
+def compiled(one_way, monkeypatch):
+    """For a test of compiled code itself, or one that would take minutes without it."""
+    _set_compiling(monkeypatch, True)
+
+
 @pytest.fixture(params=["compiled", "uncompiled"])
-def both_ways(request, monkeypatch):
-    if request.param == "uncompiled":
-        monkeypatch.setattr(compiler, "PATIENCE", float("inf"))
+def both_ways(request, one_way, monkeypatch):
+    if request.param == "compiled" and request.config.getoption("--uncompiled"):
+        pytest.skip("the run without --uncompiled covers this")
+    _set_compiling(monkeypatch, request.param == "compiled")

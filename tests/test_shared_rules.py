@@ -14,7 +14,7 @@ from strategies import PVALUE, ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app
-from fdr_frames._core.compiling import compiler
+from fdr_frames._core.compiling import meter
 from fdr_frames._procedures.lookup import COMMANDS, NAMES, PROCEDURES, plan_of
 from fdr_frames.pi0._names import SHORT_NAMES
 
@@ -69,11 +69,12 @@ def test_families_are_separate_and_order_is_irrelevant(procedure, rows, seed):
         assert fdr.annotate(family.select(frame.columns), procedure).equals(family)
 
 
+@pytest.mark.usefixtures("compiled")
 @with_variants
 def test_compiled_and_uncompiled_agree(procedure, monkeypatch):
     frame = example(procedure, 1500)
     compiled = fdr.annotate(frame, procedure, by="g")
-    monkeypatch.setattr(compiler, "PATIENCE", float("inf"))
+    monkeypatch.setattr(meter, "PATIENCE", float("inf"))
     uncompiled = fdr.annotate(frame, procedure, by="g")
     assert_frame_equal(uncompiled, compiled, rel_tol=1e-12, abs_tol=1e-300)
 

@@ -13,7 +13,7 @@ import polars as pl
 
 from fdr_frames._cli.progress import show_families, working
 from fdr_frames._core.checking.parameters import choice
-from fdr_frames._core.compiling.compiler import load_numba
+from fdr_frames._core.compiling.fallback import Compiler
 from fdr_frames._core.errors import FDRError
 from fdr_frames._files import writing
 from fdr_frames._files.cells import TextTable
@@ -166,7 +166,7 @@ class Job:
         rows = None
         with working("Reading"), ThreadPoolExecutor(1) as pool:
             if appends_text and isinstance(text, DelimitedFile) and Passthrough.suits(text):
-                pool.submit(load_numba)
+                pool.submit(Compiler.start)
                 rows = Passthrough(text, request.reads, writing.separator_of(kind))
             frame = rows.frame if rows else files.whole()
         with working("Testing"):

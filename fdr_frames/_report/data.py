@@ -67,7 +67,7 @@ class ReportData:
     warnings: list[str]
     top: Grid
     plotted: Table  # A copy of the rows of some families.
-    wanted: dict[str, Any]  # How the plots find their columns.
+    tested: Scaled | None  # The plots' column; None if the first procedure makes the p-values.
 
     @classmethod
     def of(cls, engine: Engine, plans: list[Plan], p: Any, by: Any, neglog10: Any) -> "ReportData":
@@ -100,8 +100,8 @@ class ReportData:
         chosen = np.zeros(grouping.count, np.bool_)
         chosen[families[leading(rejections, PLOTTED_FAMILIES)]] = True
         plotted = table.pick(comparison.reads, np.flatnonzero(chosen[grouping.row_codes]))
-        wanted = {"p": Scaled(request.tested[0], request.scale), "by": request.keys}
-        return cls(plans, request.keys, lines, rejections, tests, messages, top, plotted, wanted)
+        tested = None if request.scale.own else Scaled(request.tested[0], request.scale)
+        return cls(plans, request.keys, lines, rejections, tests, messages, top, plotted, tested)
 
     def some_lines(self, most: int) -> tuple[Grid, str]:
         """Those of up to `most` families, and a sentence on the rest if there are any."""

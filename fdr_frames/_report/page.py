@@ -75,7 +75,8 @@ def _figures(data: ReportData) -> Iterator[str]:
             f"The {PLOTTED_FAMILIES} of {families:,} families with the most discoveries:",
             "note",
         )
-    wanted = PlotOptions(data.wanted["p"], None, data.wanted["by"], None, None)
+    wanted = PlotOptions(data.tested, None, data.keys, None, None)
+    plans = [] if data.tested else data.plans[:1]
     for paint, caption in (
         (
             partial(diagnostics.histogram, 40, NullShare("storey")),
@@ -85,7 +86,7 @@ def _figures(data: ReportData) -> Iterator[str]:
     ):
         with warnings.catch_warnings(action="ignore"):  # The page has given them already.
             image = io.BytesIO()
-            draw(data.plotted, wanted, paint, make_figure=Figure).savefig(image, dpi=100)
+            draw(data.plotted, wanted, paint, plans, make_figure=Figure).savefig(image, dpi=100)
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
         picture = f'<img src="{source}" alt="{caption}">'
         yield f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"

@@ -7,56 +7,63 @@ types. Here a file is named by a digest of all that its code depends on, so ther
 
 import hashlib
 import os
-import pickle
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numba
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
+from fdr_frames._core.compiling.digest import digest
 
-SEAL_BYTES = hashlib.sha256().digest_size
+CHECKSUM_BYTES = hashlib.sha256().digest_size
+OPEN_TO_OTHERS = 0o077
 
 
-class ChecksummedFiles:
-    """Each entry is written whole under a name of its own, behind a checksum."""
+def cache_folder() -> Path:
+    """Loading from it runs code, so unless the user chose it, it must be theirs alone."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        folder = Path(chosen, "fdr-frames")
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fdr-frames")
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    status = folder.stat()
+    if hasattr(os, "geteuid") and (
+        status.st_uid != os.geteuid() or status.st_mode & OPEN_TO_OTHERS
+    ):
+        raise PermissionError(f"{folder} is not private.")
+    return folder
 
-    def __init__(self, folder: str, name: str, digest: bytes) -> None:
-        self._folder, self._name, self._digest = Path(folder), name, digest
+
+class KernelFiles:
+    """One kernel's entries. Each is written whole under a name of its own, behind a checksum.
+
+    A full, damaged or vanished cache costs the time to compile, and nothing else.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self._stem = f"{function.__qualname__}-{digest(function)}"
 
     def _path(self, key: Any) -> Path:
-        about = repr((self._digest, key, numba.__version__, sys.version))
-        return self._folder / f"{self._name}-{hashlib.sha256(about.encode()).hexdigest()[:32]}.nbc"
+        variant = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        return cache_folder() / f"{self._stem}-{variant}.nbc"
 
-    def load(self, key: Any) -> Any:
-        sealed = self._path(key).read_bytes()
-        seal, content = sealed[:SEAL_BYTES], sealed[SEAL_BYTES:]
-        return pickle.loads(content) if hashlib.sha256(content).digest() == seal else None
+    def has_any(self) -> bool:
+        with suppress(OSError, RuntimeError):  # The latter, if the user has no home.
+            return any(cache_folder().glob(f"{self._stem}-*.nbc"))
+        return False
 
-    def save(self, key: Any, data: Any) -> None:
-        path, content = self._path(key), dumps(data)
-        draft = path.with_suffix(f".{os.urandom(8).hex()}.part")
-        try:
-            draft.write_bytes(hashlib.sha256(content).digest() + content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-class SharedCache(FunctionCache):  # type: ignore[misc]
-    """A full, damaged or vanished cache costs the time to compile, and nothing else."""
-
-    def __init__(self, function: Any, digest: bytes) -> None:
-        super().__init__(function)
-        self._cache_file = ChecksummedFiles(self.cache_path, function.__qualname__, digest)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            return super().load_overload(signature, context)
+    def load(self, key: Any) -> bytes | None:
+        with suppress(OSError, RuntimeError):
+            stored = self._path(key).read_bytes()
+            checksum, content = stored[:CHECKSUM_BYTES], stored[CHECKSUM_BYTES:]
+            return content if hashlib.sha256(content).digest() == checksum else None
         return None
 
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, data)
+    def save(self, key: Any, content: bytes) -> None:
+        with suppress(OSError, RuntimeError):
+            path = self._path(key)
+            draft = path.with_suffix(f".{os.urandom(8).hex()}.part")
+            try:
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)

@@ -5,50 +5,44 @@ tables need. So a kernel runs as it is written until the time spent would have p
 """
 
 import inspect
-import os
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from fdr_frames._core.compiling.digest import HELPERS
+from fdr_frames._core.compiling.fallback import CompiledFunction, as_python
+from fdr_frames._core.compiling.meter import CostMeter
 from fdr_frames._core.compiling.threads import over_segments
 from fdr_frames._core.types import Floats, Ints, Rows, Shared
 
 A = TypeVar("A")
 F = TypeVar("F", bound=Callable[..., Any])
 
-# In steps of about half a microsecond, the time that Python needs for one row of a simple kernel.
-PATIENCE = 800_000
-CALL_STEPS = 20
-HELPERS: set[Callable[..., Any]] = set()
-
-
-class CostMeter:
-    """Counts the steps that one piece of work has taken uncompiled."""
-
-    numba_is_loaded = False
-
-    def __init__(self) -> None:
-        self._spent = 0
-
-    def compiling_pays(self, steps: int) -> bool:
-        self._spent += steps + CALL_STEPS
-        if self._spent < PATIENCE / (8 if CostMeter.numba_is_loaded else 1):
-            return False
-        return CostMeter.numba_is_loaded or os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
-
 
 def helper(function: F) -> F:
     """A function that kernels call, and that is compiled into them."""
-    HELPERS.add(function)
+    HELPERS[function] = function
     return function
 
 
+def helper_or(with_numpy: Callable[..., Any]) -> Callable[[F], F]:
+    """A helper whose loop is too slow as Python. Uncompiled kernels call `with_numpy` instead."""
+
+    def register(loop: F) -> F:
+        HELPERS[with_numpy] = loop
+        return cast(F, with_numpy)
+
+    return register
+
+
+@helper
 def prefetch(array: Any, index: Any) -> None:
     """In compiled code, start loading an element. An index out of range is harmless."""
 
 
+@helper
 def fast_view(array: A) -> A:
     """For a hot loop that only indexes: uncompiled, a view whose items are Python's quick numbers.
 
@@ -57,32 +51,15 @@ def fast_view(array: A) -> A:
     return cast(A, memoryview(cast(Any, array)))
 
 
-def _compiled(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
-    from fdr_frames._core.compiling.native import jit
-
-    CostMeter.numba_is_loaded = True
-    return jit(function, HELPERS, allocates)
-
-
-def load_numba() -> None:
-    """Start Numba, for a caller that will need it and has something else to wait for."""
-    if CostMeter().compiling_pays(PATIENCE):
-        _compiled(prefetch, allocates=False)(0, 0)
-
-
 class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._meter = function, CostMeter()
-
-    @cached_property
-    def native(self) -> Callable[..., Any]:
-        return _compiled(self._function, allocates=False)
+    def __init__(self, function: Callable[..., Any], is_metered: bool) -> None:
+        self.function, self._compiled = function, CompiledFunction(function, allocates=False)
+        self._meter = CostMeter(lambda: [function]) if is_metered else None
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._meter.compiling_pays(len(arguments[0])):
-            return self.native(*arguments)
-        with np.errstate(all="ignore"):
-            return self._function(*arguments)
+        if self._meter is None or self._meter.compiling_pays(len(arguments[0])):
+            return self._compiled(*arguments)
+        return as_python(self.function, *arguments)
 
 
 def kernel(function: F) -> F:
@@ -90,13 +67,16 @@ def kernel(function: F) -> F:
 
     The function cannot make arrays: without reference counts it compiles in far less time.
     """
-    return cast(F, _Kernel(function))
+    return cast(F, _Kernel(function, is_metered=True))
 
 
 def native_kernel(function: F) -> F:
-    """A kernel that is always compiled, because its caller has already decided that it pays."""
-    made = _Kernel(function)
-    return cast(F, lambda *arguments: made.native(*arguments))
+    """A kernel that is always compiled. Its caller asks `meter_for`, and else does without it."""
+    return cast(F, _Kernel(function, is_metered=False))
+
+
+def meter_for(*kernels: Any) -> CostMeter:
+    return CostMeter(lambda: [each.function for each in kernels])
 
 
 _LOOP = """
@@ -124,7 +104,7 @@ class FamilyKernel:
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._meter = helper(function), CostMeter()
+        self._function, self._meter = helper(function), CostMeter(lambda: [self._loop])
         self._kinds = inspect.get_annotations(function)
         self._returns = self._kinds.pop("return")
         self._width = len(getattr(self._returns, "__args__", ()))
@@ -132,7 +112,7 @@ class FamilyKernel:
     @cached_property
     def _loop(self) -> Callable[..., None]:
         # Numba cannot cache a loop that takes its kernel as an argument, so each kernel gets a
-        # loop of its own, filed under the kernel's source.
+        # loop of its own.
         suffixes = {Rows: "[start_:stop_]", Shared: "", float: "[min(family_, len({0}) - 1)]"}
         targets = ", ".join(f"results_[{index}, family_]" for index in range(self._width or 1))
         source = _LOOP.format(
@@ -157,10 +137,10 @@ class FamilyKernel:
 
     @cached_property
     def _native(self) -> Callable[..., None]:
-        return _compiled(self._loop, allocates=True)
+        return CompiledFunction(self._loop, allocates=True)
 
     def __call__(
-        self, offsets: Ints, *arguments: Any, row_cost: int = 1, family_cost: int = 5
+        self, offsets: Ints, *arguments: Any, row_cost: float = 1, family_cost: float = 5
     ) -> Floats:
         families = len(offsets) - 1
         prepared = [
@@ -169,13 +149,12 @@ class FamilyKernel:
         ]
         results = np.empty((self._width or 1, 0 if self._returns is None else families))
         results.fill(np.nan)
-        steps = int(offsets[-1]) * row_cost + families * family_cost
+        steps = int(int(offsets[-1]) * row_cost + families * family_cost)
         if self._meter.compiling_pays(steps):
             loop = self._native
             over_segments(lambda a, b: loop(a, b, offsets, results, *prepared), offsets, steps)
         else:
-            with np.errstate(all="ignore"):
-                self._loop(0, families, offsets, results, *prepared)
+            as_python(self._loop, 0, families, offsets, results, *prepared)
         return results if self._width else results[0]
 
 

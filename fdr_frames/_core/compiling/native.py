@@ -1,53 +1,63 @@
 """Turning a kernel into machine code. Importing this imports Numba."""
 
-import hashlib
-import threading
-from collections.abc import Callable, Container
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Callable
+from functools import cache
 from types import FunctionType
 from typing import Any
 
 import numba
-import numpy as np
 
-from fdr_frames._core.compiling.cache import SharedCache
-from fdr_frames._core.compiling.intrinsics import COMPILED_FORMS
+from fdr_frames._core.compiling.digest import HELPERS, digest, globals_used
 
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-
-_lock = threading.Lock()
-_helpers: dict[Any, tuple[Any, bytes]] = {}
+OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
-def _linked(function: Any, helpers: Container[Any]) -> tuple[Any, bytes]:
-    """A copy that calls compiled helpers, and a digest of all the code and constants it uses."""
-    scope, code = dict(function.__globals__), function.__code__
-    digest = hashlib.sha256(repr((OPTIONS, code.co_code)).encode())
-    with suppress(OSError):  # An example in the manual has no file.
-        digest.update(Path(code.co_filename).read_bytes())
-    for name in code.co_names:
-        value = scope.get(name)
-        if name in COMPILED_FORMS and isinstance(value, FunctionType):
-            scope[name] = COMPILED_FORMS[name]
-        elif isinstance(value, FunctionType) and value in helpers:
-            if value not in _helpers:
-                copy, inner = _linked(value, helpers)
-                _helpers[value] = numba.njit(no_cpython_wrapper=True, **OPTIONS)(copy), inner
-            scope[name], inner = _helpers[value]
-            digest.update(inner)
-        elif isinstance(value, int | float | np.ndarray | np.generic):
-            digest.update(np.asarray(value).tobytes())
-    copy = FunctionType(code, scope, function.__name__, function.__defaults__)
+def _identity(array: Any) -> Any:
+    return array
+
+
+def _linked(function: Any, is_tuned: bool) -> Any:
+    """A copy of the function that calls compiled helpers."""
+    scope = dict(function.__globals__)
+    for name, value in globals_used(function):
+        if isinstance(value, FunctionType) and value in HELPERS:
+            scope[name] = _compiled_helper(HELPERS[value], is_tuned)
+    copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
     copy.__qualname__ = function.__qualname__
-    return copy, digest.digest()
+    return copy
 
 
-def jit(function: Any, helpers: Container[Any], allocates: bool) -> Callable[..., Any]:
-    with _lock:
-        copy, digest = _linked(function, helpers)
-    compiled = numba.njit(_nrt=allocates, **OPTIONS)(copy)
-    with suppress(Exception):  # Nowhere to write, as in a read-only install with no home.
-        compiled._cache = SharedCache(copy, digest)
-    result: Callable[..., Any] = compiled
-    return result
+@cache
+def _compiled_helper(function: Any, is_tuned: bool) -> Any:
+    if function.__name__ == "fast_view":
+        return numba.njit(inline="always")(_identity)
+    if not is_tuned:
+        return numba.njit(**OPTIONS)(_linked(function, False))
+    from fdr_frames._core.compiling import tuning
+
+    if function.__name__ == "prefetch":
+        return tuning.PREFETCH
+    return numba.njit(no_cpython_wrapper=True, **OPTIONS, **tuning.OPTIONS)(_linked(function, True))
+
+
+def plain_jit(function: Any, allocates: bool) -> Any:
+    """With Numba's public names alone, and so without a cache."""
+    return numba.njit(**OPTIONS)(_linked(function, False))
+
+
+def tuned_jit(function: Any, allocates: bool) -> Any:
+    from fdr_frames._core.compiling import tuning
+
+    options = OPTIONS | tuning.OPTIONS | {"_nrt": allocates}
+    compiled = numba.njit(**options)(_linked(function, True))
+    linking = digest(_compiled_helper.__wrapped__, _linked, _identity, tuning.prefetch_in_llvm)
+    compiled._cache = tuning.SharedCache(function, (options, linking))
+    return compiled
+
+
+def was_compiled_for(compiled: Any, arguments: tuple[Any, ...]) -> bool:
+    """Tells an error in running a kernel from one in compiling it."""
+    return tuple(map(numba.typeof, arguments)) in compiled.signatures
+
+
+WAYS: tuple[Callable[[Any, bool], Any], ...] = (tuned_jit, plain_jit)

@@ -19,6 +19,8 @@ from fdr_frames._core.types import Ints
 S = TypeVar("S")
 T = TypeVar("T")
 ROWS_PER_THREAD = 50_000
+# Ctrl-C is heard between two calls of compiled code, which takes about a second for this many.
+MOST_STEPS_AT_ONCE = 50_000_000
 IN_CACHE = 1 << 17  # Rows that NumPy can pass over twice for the price of once.
 
 
@@ -110,8 +112,9 @@ def over_segments(work: Callable[[int, int], T], offsets: Ints, steps: int = 0) 
     """`work(first, last)` on runs of whole segments that hold about equally many rows."""
     rows, segments = int(offsets[-1]), len(offsets) - 1
     threads = min(thread_count(steps or rows), segments)
-    if threads <= 1:
+    if segments <= 1 or (threads == 1 and steps <= MOST_STEPS_AT_ONCE):
         return [work(0, segments)]
     # More runs than threads, since equal rows are not always equal work.
-    inner = np.searchsorted(offsets, np.linspace(0, rows, 4 * threads + 1)[1:-1])
+    runs = min(segments * 4, max(4 * threads, (steps or rows) // MOST_STEPS_AT_ONCE))
+    inner = np.searchsorted(offsets, np.linspace(0, rows, runs + 1)[1:-1])
     return run_all(work, pairwise(sorted({0, *inner.tolist(), segments})), threads)

@@ -159,6 +159,9 @@ def _sort_buckets(
             left = right
 
 
+BUCKET_KERNELS = (_sort_buckets,)
+
+
 def sort_buckets(parts: Partition) -> tuple[Floats, Indices | None]:
     """The sorted values, and where in its bucket each came from; None if none moved."""
     if parts.is_sorted:

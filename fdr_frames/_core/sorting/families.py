@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import CostMeter, native_kernel, prefetch
+from fdr_frames._core.compiling.compiler import meter_for, native_kernel, prefetch
 from fdr_frames._core.compiling.threads import over_rows, over_segments
-from fdr_frames._core.sorting.buckets import sort_buckets
+from fdr_frames._core.sorting.buckets import BUCKET_KERNELS, sort_buckets
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.sorting.partition import partition
+from fdr_frames._core.sorting.partition import PARTITION_KERNELS, partition
 from fdr_frames._core.types import Array, Floats, Indices, Ints
 
 FEWEST_FOR_BUCKETS = 4096
@@ -180,7 +180,7 @@ class _ByBuckets(Families):
         return np.take(moved, starts + self._origins, axis=0)
 
 
-_sorting = CostMeter()
+_sorting = meter_for(*PARTITION_KERNELS, *BUCKET_KERNELS, _unsort, _unpartition)
 
 
 def sort_families(values: Floats, grouping: Grouping) -> Families:

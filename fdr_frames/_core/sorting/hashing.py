@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import CostMeter, native_kernel, prefetch
+from fdr_frames._core.compiling.compiler import meter_for, native_kernel, prefetch
 from fdr_frames._core.compiling.threads import over_rows
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Indices, read_only
@@ -62,7 +62,7 @@ class _Table:
             self.seen = _encode(keys, self._table, self.seen, slots, codes[start:])
 
 
-_hashing = CostMeter()
+_hashing = meter_for(_encode)
 
 
 def hashing_pays(rows: int) -> bool:

@@ -94,6 +94,9 @@ def _move_rows(
                 prefetch(routes, np.int64(codes[min(row + 32, len(codes) - 1)]))
 
 
+PARTITION_KERNELS = (_move_rows,)  # The other two run on some tables only.
+
+
 def _rank_curves(
     values: Floats, codes: Indices, large: Ints, starts: Ints, sizes: Ints, families: int
 ) -> Ints:

@@ -1,0 +1,78 @@
+"""Running a kernel compiled, whatever a new Numba breaks: tuned, else plain, else as Python."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fdr_frames._core.errors import warn
+
+NOT_COMPILED = (
+    "Numba could not compile ({0}), so fdr-frames runs as plain Python. The results are the same, "
+    "but large tables take longer. Upgrade fdr-frames, or install an earlier Numba."
+)
+
+
+def as_python(function: Callable[..., Any], *arguments: Any) -> Any:
+    with np.errstate(all="ignore"):  # Compiled code is silent on overflow and division by 0.
+        return function(*arguments)
+
+
+def _nothing() -> None:
+    """Compiling this starts Numba, and shows whether it works."""
+
+
+class Compiler:
+    """What this process knows about Numba."""
+
+    is_started: ClassVar[bool] = False
+    has_failed: ClassVar[bool] = False
+    _lock: ClassVar[threading.Lock] = threading.Lock()
+
+    @classmethod
+    def is_allowed(cls) -> bool:
+        return not cls.has_failed and os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
+
+    @classmethod
+    def start(cls) -> bool:
+        """Whether kernels can be compiled."""
+        if not cls.is_started and cls.is_allowed():
+            CompiledFunction(_nothing, allocates=False)()
+            cls.is_started = True
+        return cls.is_started and not cls.has_failed
+
+    @classmethod
+    def give_up(cls, error: Exception) -> None:
+        with cls._lock:
+            is_news, cls.has_failed = not cls.has_failed, True
+        if is_news:
+            warn(NOT_COMPILED.format(f"{type(error).__name__}: {error}".splitlines()[0]))
+
+
+class CompiledFunction:
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        self._function, self._allocates = function, allocates
+        self._by_way: dict[Any, Any] = {}
+        self._failed_ways: set[Any] = set()
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            from fdr_frames._core.compiling import native
+        except Exception as error:
+            Compiler.give_up(error)
+            return as_python(self._function, *arguments)
+        for way in [each for each in native.WAYS if each not in self._failed_ways]:
+            compiled = self._by_way.get(way)
+            try:
+                if compiled is None:
+                    compiled = self._by_way.setdefault(way, way(self._function, self._allocates))
+                return compiled(*arguments)
+            except Exception as error:
+                if compiled is not None and native.was_compiled_for(compiled, arguments):
+                    raise
+                self._failed_ways.add(way)
+                if way is native.WAYS[-1]:
+                    Compiler.give_up(error)
+        return as_python(self._function, *arguments)
