@@ -26,6 +26,10 @@ OTHER_INDEX = (
     "The Series in `by` has another index than the p-values, and rows are never matched by label. "
     "Take it from the same frame, or `reindex` it first."
 )
+CHANGED = (
+    "The table gave other rows when it was read again: it can be read only once, it samples "
+    "without a seed, or a file changed. Load it into memory first, or save it to Parquet."
+)
 Columns = Mapping[str, Array]
 
 

@@ -29,7 +29,7 @@ NEEDS_BY = (
 
 
 @dataclass(frozen=True)
-class _Opaque:
+class Opaque:
     """Keeps Dask from looking for tasks inside a step."""
 
     run: Callable[..., Any]
@@ -73,7 +73,7 @@ def _key_hash(table: PandasTable, name: str) -> Array:
     return hashes[grouping.codes]
 
 
-def _route(table: PandasTable, keys: list[str]) -> Array:
+def row_hash(table: PandasTable, keys: list[str]) -> Array:
     route = np.zeros(table.rows, np.uint64)
     for key in keys:
         route = route * np.uint64(1_000_003) + _key_hash(table, key)
@@ -83,7 +83,7 @@ def _route(table: PandasTable, keys: list[str]) -> Array:
 def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], meta: Any) -> Any:
     """`run` on each partition, which knows the others' surveys if the step has one."""
     if (prepass := step.prepass) is None:
-        return frame.map_partitions(_Opaque(lambda part, number: run(PandasTable(part))), meta=meta)
+        return frame.map_partitions(Opaque(lambda part, number: run(PandasTable(part))), meta=meta)
 
     def run_knowing(part: Any, prepassed: Any, own: int, number: int) -> Any:
         table = PandasTable(part)
@@ -93,10 +93,10 @@ def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], m
     # As fixed tasks: under `map_partitions`, Dask renumbers the partitions that a later step picks.
     frame = frame.optimize()
     parts = frame.to_delayed()
-    look = dask.delayed(_Opaque(lambda part, number: prepass(PandasTable(part))))
+    look = dask.delayed(Opaque(lambda part, number: prepass(PandasTable(part))))
     prepassed, finish = (
         dask.delayed(list)([look(part) for part in parts]),
-        dask.delayed(_Opaque(run_knowing)),
+        dask.delayed(Opaque(run_knowing)),
     )
     with dask.config.set({"dataframe.convert-string": False}):
         results = [finish(part, prepassed, own) for own, part in enumerate(parts)]
@@ -131,10 +131,10 @@ class DaskFrame(Stream):
 
         def mark(part: Any, number: int) -> Any:
             table, position = PandasTable(part), (number << 32) + np.arange(len(part))
-            route = _route(table, keys)
+            route = row_hash(table, keys)
             return table.attach({POSITION: position, ROUTE: (route >> 16).astype(np.int64)})
 
-        marked = frame.map_partitions(_Opaque(mark), meta=mark(frame._meta, 0))
+        marked = frame.map_partitions(Opaque(mark), meta=mark(frame._meta, 0))
         return marked.shuffle(on=ROUTE)
 
     def extend(self, step: Step[Columns]) -> Any:
@@ -162,7 +162,7 @@ class DaskFrame(Stream):
         frame = self._shuffled(self._only(step.reads), step.keys)
         meta = run(PandasTable(frame._meta))
         whole = _map_steps(frame, step, run, meta).repartition(npartitions=1)
-        return whole.map_partitions(_Opaque(in_order), meta=in_order(meta, 0))
+        return whole.map_partitions(Opaque(in_order), meta=in_order(meta, 0))
 
     def load(self, names: list[str]) -> Table:
         return PandasTable(self._only(names).compute())
@@ -182,7 +182,7 @@ class DaskFrame(Stream):
     def checksum(batch: Table, names: list[str]) -> int:
         table = cast(PandasTable, batch)
         p = pd.util.hash_pandas_object(table.column(names[0]), index=False, categorize=False)
-        return int((p.to_numpy() * (_route(table, names[1:]) | np.uint64(1))).sum())
+        return int((p.to_numpy() * (row_hash(table, names[1:]) | np.uint64(1))).sum())
 
     def produce(self, make: Callable[[], Table], like: Callable[[Table], Any]) -> Any:
         # Each pass decides the next, so they cannot be one task graph, and run now.

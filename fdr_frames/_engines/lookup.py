@@ -24,6 +24,11 @@ ADAPTERS = (
 )
 
 
+def is_instance(given: Any, library: str, *classes: str) -> bool:
+    """Without importing the library, which another thread may be halfway through."""
+    return any(isinstance(given, getattr(sys.modules.get(library), name, ())) for name in classes)
+
+
 @cache
 def adapter_for(kind: type) -> Callable[[Any], Engine] | None:
     for library, name, module, adapter in ADAPTERS:

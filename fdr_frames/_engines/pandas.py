@@ -16,7 +16,6 @@ from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._engines.base import OTHER_INDEX, Columns, Step, Table
 
 NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
-FEW_COLUMNS = 20
 COMPARED_WHOLE = (
     "This result has several columns, and pandas compares each of them: used as a filter, it gives "
     "only NaN. Compare its column {0!r}, or write `series.fdr.padj() < 0.05`."
@@ -151,7 +150,8 @@ class PandasTable(Table):
         return type(self)(pd.concat([self.frame, other.frame], axis=1))
 
     def attach(self, columns: Columns) -> Any:
-        frame, present = self.frame.copy(deep=False), set(self.columns)
+        # A copy, unless pandas copies on write: a change to the result must not reach the input.
+        frame, present = self.frame.assign(), set(self.columns)
         new = {}
         for name, values in columns.items():
             # On the very same index object, pandas neither aligns nor copies.
@@ -167,10 +167,6 @@ class PandasTable(Table):
             for place, each in enumerate(self.columns):
                 if each == label:
                     frame.isetitem(place, column.copy())
-        if NO_COPY and present and len(new) <= FEW_COLUMNS:
-            # In pandas 2, `concat` would merge the user's columns with ours, which copies them.
-            for label in list(new):
-                frame[label] = new.pop(label)
         if not new:
             return frame
         # All at once: adding columns one by one takes quadratic time.

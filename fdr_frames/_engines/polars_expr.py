@@ -1,6 +1,7 @@
 """polars expressions."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NoReturn
 
@@ -84,10 +85,19 @@ class _Struct(_Adjusted):
     __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
 
+def _is(expression: pl.Expr, quality: str) -> bool:
+    """False where polars cannot tell, as version 1 cannot."""
+    return bool(getattr(expression.meta, f"is_{quality}", bool)())
+
+
 def _like(expression: pl.Expr, kind: type[_Adjusted], regrouped: Any) -> pl.Expr:
-    result = kind()
-    vars(result).update(vars(expression), _regrouped=regrouped)
-    return result
+    """polars has no public way to subclass an expression, so if this one fails, it stays plain."""
+    with suppress(Exception):
+        result = kind()
+        vars(result).update(vars(expression), _regrouped=regrouped)
+        if result.meta.eq(expression):
+            return result
+    return expression
 
 
 class PolarsExpr(Engine):
@@ -121,17 +131,22 @@ class PolarsExpr(Engine):
         sources = {own: self.frame} | {n: self._outside_columns[n] for n in step.reads if n != own}
         if outer:
             sources = {n: e if e.meta.is_column() else e.over(outer) for n, e in sources.items()}
-        groups = {self._unused_name(key.meta.output_name()): key for key in outer}
-        sources |= groups
+        groups = []
+        for key in outer:
+            groups.append(key.meta.output_name())
+            while groups[-1] in sources:
+                groups[-1] = f"by_{groups[-1]}"
+            sources[groups[-1]] = key
 
         def compute(packed: pl.Series) -> pl.Series:
             parts = packed.struct.unnest() if len(sources) > 1 else [packed]
             columns = {name: part.alias(name) for name, part in zip(sources, parts, strict=True)}
-            new = [to_series(*each) for each in step.compute(_Batch(columns, list(groups))).items()]
+            new = [to_series(*each) for each in step.compute(_Batch(columns, groups)).items()]
             return new[0].alias(packed.name) if single else pl.DataFrame(new).to_struct(packed.name)
 
         if len(sources) == 1:
-            return self.frame.map_batches(compute, compute(pl.Series(dtype=pl.Float64)).dtype)
+            result = self.frame.map_batches(compute, compute(pl.Series(dtype=pl.Float64)).dtype)
+            return result.first() if _is(self.frame, "scalar") else result
         if self.frame.meta.has_multiple_outputs():
             raise FDRError(
                 "An expression of several columns cannot read others. Group it with `.over(...)` "
@@ -145,8 +160,12 @@ class PolarsExpr(Engine):
 
     def extend(self, step: Step[Columns], single: bool = False) -> Any:
         """A struct of the new columns; with `single`, the first alone."""
+        # An expression that aggregates or filters its group changes the family, so polars runs it.
+        sources = [self.frame, *self._outside_columns.values()]
         separable = step.scope == "families" and step.prepass is None
-        separable = separable and not self.frame.meta.has_multiple_outputs()
+        separable = separable and all(
+            e.meta.is_column() or _is(e, "length_preserving") for e in sources
+        )
         regrouped = partial(self._build, step, single) if separable else None
         return _like(self._build(step, single, []), _Adjusted if single else _Struct, regrouped)
 

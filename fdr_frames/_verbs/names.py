@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError
+from fdr_frames._engines import is_instance
 from fdr_frames._engines.base import Engine
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def _not_a_name(parameter: str, given: Any) -> FDRError:
 
 
 def is_expression(given: Any) -> bool:
-    return isinstance(given, getattr(sys.modules.get("polars"), "Expr", ()))
+    return is_instance(given, "polars", "Expr")
 
 
 def _expanded(engine: Engine, parameter: str, given: Any) -> list[Any]:

@@ -3,6 +3,7 @@
 A script that uses one library should not wait a second for the others.
 """
 
+import importlib
 import sys
 from collections.abc import Callable
 from importlib.machinery import ModuleSpec
@@ -71,4 +72,5 @@ def register_everywhere() -> None:
     sys.meta_path.insert(0, _Watcher())
     for name, register in LIBRARIES.items():
         if sys.modules.get(name) is not None:
-            register(sys.modules[name])
+            # This waits for another thread that is still importing it.
+            register(importlib.import_module(name))

@@ -10,10 +10,12 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
+from scipy.stats import false_discovery_control
 from strategies import ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 import fdr_frames.accessors.dask
+from fdr_frames._engines import dask_columns
 from fdr_frames._verbs.streaming import histogram
 
 CUTS = [[0, 3000], [0, 0, 700, 700, 701, 3000, 3000], list(range(0, 3001, 300))]
@@ -32,18 +34,32 @@ def table():
             "tissue": rng.choice([0.0, -0.0, 1.0, np.nan], 3000),
             "p": np.where(rng.random(3000) < 0.05, np.nan, p),
             "picked": rng.random(3000) < 0.3,
+            "row": np.arange(3000),
         }
     )
 
 
-def partitioned(table, cuts):
-    spans = [slice(*pair) for pair in pairwise(cuts)]
-    return dd.from_map(lambda span: table.iloc[span], spans, meta=table.iloc[:0])
+@pytest.fixture(params=["unique index", "restarting index"])
+def partitioned(request):
+    """Unequal partitions with unknown divisions. `read_csv` restarts the index in each file."""
+
+    restarts = request.param == "restarting index"
+
+    def make(table, cuts):
+        def part(span):
+            rows = table.iloc[span]
+            return rows.reset_index(drop=True) if restarts else rows
+
+        return dd.from_map(part, [slice(*pair) for pair in pairwise(cuts)], meta=table.iloc[:0])
+
+    return make
 
 
 def assert_same(lazy, expected):
     assert isinstance(lazy, dd.DataFrame)
-    result = lazy.compute().sort_index()
+    result = lazy.compute()
+    if "row" in result:
+        result = result.sort_values("row").set_axis(expected.index)
     assert_frame_equal(result, expected, check_exact=True, check_index_type=False)
     assert lazy.dtypes.equals(result.dtypes)
 
@@ -51,7 +67,7 @@ def assert_same(lazy, expected):
 @pytest.mark.parametrize("cuts", CUTS, ids=len)
 @pytest.mark.parametrize("by", ["gene", ["tissue", "gene"]], ids=str)
 @ignore_data_warnings
-def test_any_partitioning_gives_the_answers_in_memory(table, cuts, by):
+def test_any_partitioning_gives_the_answers_in_memory(partitioned, table, cuts, by):
     frame = partitioned(table, cuts)
     for procedure in [*PROCEDURES, *WHOLE_FAMILIES, fdr.LocalFDR()]:
         assert_same(frame.fdr.annotate(procedure, by=by), table.fdr.annotate(procedure, by=by))
@@ -65,7 +81,7 @@ def test_any_partitioning_gives_the_answers_in_memory(table, cuts, by):
 
 @pytest.mark.parametrize("cuts", CUTS, ids=len)
 @pytest.mark.parametrize("by", [None, ["tissue", "gene"]], ids=str)
-def test_discoveries(table, cuts, by, monkeypatch):
+def test_discoveries(partitioned, table, cuts, by, monkeypatch):
     monkeypatch.setattr(histogram, "SPARE_ROWS", 0)
     monkeypatch.setattr(histogram, "MOST_CELLS", 1000)
     for procedure in PROCEDURES:
@@ -74,10 +90,10 @@ def test_discoveries(table, cuts, by, monkeypatch):
         assert_same(partitioned(table, cuts).fdr.discoveries(procedure, by=by), expected)
 
 
-def test_later_steps_never_change_the_family(table):
+def test_later_steps_never_change_the_family(partitioned, table):
     def steps(frame):
         annotated = frame.fdr.bh(by="gene")
-        return annotated[annotated["p"] < 0.01][["bh_padj"]]
+        return annotated[annotated["p"] < 0.01][["row", "bh_padj"]]
 
     assert_same(steps(partitioned(table, CUTS[2])), steps(table))
 
@@ -99,7 +115,7 @@ def test_keys_whose_partitions_disagree_on_categories():
     ]
 
 
-def test_mixed_keys_whose_partitions_disagree_on_the_type():
+def test_mixed_keys_whose_partitions_disagree_on_the_type(partitioned):
     table = pd.DataFrame({"chrom": [*range(20), "X", *range(20), "X", "Y"], "p": 0.75})
     with dask.config.set({"dataframe.convert-string": False}):
         lines = partitioned(table, [0, 20, 41, 43]).fdr.summary(fdr.BH(), by="chrom").compute()
@@ -112,7 +128,7 @@ def test_the_index_as_a_key(table):
     assert_same(lines, indexed.fdr.summary(fdr.BH(), by="gene"))
 
 
-def test_row_wise_verbs(table):
+def test_row_wise_verbs(partitioned, table):
     gridded = table.assign(p=np.ceil(table["p"] * 9) / 9)
 
     def steps(frame):
@@ -121,7 +137,7 @@ def test_row_wise_verbs(table):
     assert_same(steps(partitioned(gridded, CUTS[1])), steps(gridded))
 
 
-def test_nothing_is_corrected_partition_by_partition(table):
+def test_nothing_is_corrected_partition_by_partition(partitioned, table):
     frame = partitioned(table, CUTS[2])
     for call in (frame.fdr.bh, lambda: frame.fdr.summary(fdr.BH())):
         with pytest.raises(fdr.FDRError, match="`discoveries`"):
@@ -159,16 +175,18 @@ def test_a_cluster_that_loses_a_worker(table, tmp_path):
     ):
         assert_same(failing("a").fdr.sl(by="gene"), table.fdr.sl(by="gene"))
         assert_same(failing("b").fdr.discoveries(fdr.MFDP()), table.fdr.discoveries(fdr.MFDP()))
+        frame = failing("d")
+        assert_same(frame.assign(q=fdr.padj(frame.p)), table.assign(q=fdr.padj(table.p)))
         procedures = [fdr.BH(), fdr.Hierarchical()]
         assert_same(
             failing("c").fdr.summary(*procedures, by="gene"),
             table.fdr.summary(*procedures, by="gene"),
         )
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b", "c"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b", "c", "d"]
 
 
 @pytest.mark.parametrize("by", [None, "gene"])
-def test_passes_that_disagree_are_an_error(table, by):
+def test_passes_that_disagree_are_an_error(partitioned, table, by):
     frame = partitioned(table, CUTS[2]).map_partitions(
         lambda part: part.assign(p=part["p"] * np.random.default_rng().random()), meta=table[:0]
     )
@@ -182,3 +200,47 @@ def test_jitter_does_not_depend_on_the_partitions_that_are_picked(table):
     lazy = dd.from_pandas(gridded, npartitions=6).fdr.jitter("p", grid=9, seed=1)
     for picked in (lazy.tail(7), lazy.loc[2100:2600].compute(), lazy.partitions[3].compute()):
         assert picked["pvalue_jittered"].equals(expected[picked.index])
+
+
+def assert_padj_lines_up(frame, table, by):
+    tested = table.dropna(subset="p")
+    groups = tested.groupby(by or (lambda _: 0), dropna=False)["p"]
+    expected = table.assign(q=groups.transform(false_discovery_control))
+    q = fdr.padj(frame.p, by=by and [frame[name] for name in by])
+    found = frame.assign(q=q).compute()
+    assert found["row"].tolist() == table["row"].tolist()
+    np.testing.assert_allclose(found["q"], expected["q"], rtol=1e-12)
+    assert frame[q < 0.05]["row"].compute().tolist() == expected.query("q < 0.05")["row"].tolist()
+    last = frame.assign(q=q).partitions[-1].compute()
+    np.testing.assert_allclose(last["q"], expected["q"].to_numpy()[last["row"]], rtol=1e-12)
+
+
+@pytest.mark.parametrize("cuts", CUTS, ids=len)
+@pytest.mark.parametrize("by", [None, ["gene"], ["tissue", "gene"]], ids=str)
+def test_padj_lines_up_with_its_rows(partitioned, table, cuts, by):
+    assert_padj_lines_up(partitioned(table, cuts), table, by)
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+@pytest.mark.parametrize("by", [None, ["gene"]], ids=str)
+def test_padj_lines_up_on_a_frame_from_many_files(table, kind, by, tmp_path):
+    table = table.assign(gene="g" + table["gene"])
+    for number in range(12):
+        part = table.iloc[250 * number : 250 * (number + 1)]
+        getattr(part, f"to_{kind}")(tmp_path / f"{number:02}.{kind}", index=False)
+    assert_padj_lines_up(getattr(dd, f"read_{kind}")(str(tmp_path / f"*.{kind}")), table, by)
+
+
+@pytest.mark.parametrize("layout", [{"axis": 0}, {"axis": 1}, {"axis": None}, {"symmetric": True}])
+def test_padj_on_a_frame_of_numbers(partitioned, layout):
+    cells = np.random.default_rng(0).random((9, 9))
+    table = pd.DataFrame((cells + cells.T) / 2)
+    frame = partitioned(table, [0, 4, 4, 9])
+    expected = fdr.padj(table, **layout).to_numpy() - table.to_numpy()
+    np.testing.assert_array_equal((fdr.padj(frame, **layout) - frame).compute(), expected)
+
+
+def test_padj_refuses_a_source_that_changes(table):
+    lookup = dask_columns._make_lookup(fdr.padj, False, [table.p], number=0)
+    with pytest.raises(fdr.FDRError, match="read again"):
+        dask_columns._look_up(False, table.p / 2, lookup, number=0)

@@ -29,7 +29,8 @@ def test_pandas_index_is_kept_and_never_aligned():
     pd.testing.assert_frame_equal(frame, before)
     pd.testing.assert_frame_equal(result[list(frame)], before)
     assert result.attrs == frame.attrs
-    assert np.shares_memory(result["other"].to_numpy(), frame["other"].to_numpy())
+    shared = np.shares_memory(result["other"].to_numpy(), frame["other"].to_numpy())
+    assert shared == np.shares_memory(frame.assign()["other"].to_numpy(), frame["other"].to_numpy())
     assert frame.fdr.summary(fdr.BH(), by=["i", "j"])["tests"].tolist() == [3, 1]
 
 
@@ -69,3 +70,11 @@ def test_repeated_output_names_are_filled_down():
 def test_many_columns_give_no_performance_warning():
     frame = pd.DataFrame(np.full((3, 200), 0.75))
     assert frame.fdr.bh(list(range(200))).fdr.sl(0).shape == (3, 804)
+
+
+@pytest.mark.parametrize("verb", [fdr.annotate, fdr.discoveries])
+def test_changing_the_result_leaves_the_input_alone(verb):
+    frame = pd.DataFrame({"p": [0.01, 0.02], "lfc": [1.0, 2.0], "bh_padj": [7.0, 8.0]})
+    before, result = frame.copy(), verb(frame, "bh")
+    result.loc[result["bh_reject"], ["p", "lfc", "bh_padj"]] = 0.0
+    pd.testing.assert_frame_equal(frame, before)

@@ -69,11 +69,13 @@ def test_expressions(leukemia, polars_engine):
 def test_over_is_one_call_with_the_meaning_that_polars_gives_it(leukemia, monkeypatch):
     calls, real = [], polars_expr._Batch
     monkeypatch.setattr(polars_expr, "_Batch", lambda *a: calls.append(1) or real(*a))
-    ranks = pl.col("pvalue").rank() / pl.len()
+    padj = pl.col("pvalue").fdr.padj()
+    some = leukemia.select(padj.over("contrast")).to_series()[7]  # Tells < from <=.
     for expression in (
-        ranks.fdr.padj(),
-        (ranks.fdr.padj() <= 1.0).alias("x"),
-        pl.col("pvalue").fdr.sl(by=pl.col("t") > 0),
+        padj,
+        (padj <= some).alias("x"),
+        padj < some,
+        pl.col("pvalue").fdr.sl(by="df"),
     ):
         quick, slow = expression.over("contrast"), pl.Expr.over(expression, "contrast")
         calls.clear()
@@ -81,3 +83,29 @@ def test_over_is_one_call_with_the_meaning_that_polars_gives_it(leukemia, monkey
         assert len(calls) == 1
         assert result.equals(leukemia.select(slow))
     assert type(pickle.loads(pickle.dumps(pl.col("p").fdr.padj()))) is pl.Expr
+
+
+def test_over_leaves_an_aggregate_as_one_test():
+    least = pl.col("p").min().fdr.padj("bonferroni").over("g")
+    try:
+        assert SMALL.select(least).to_series().to_list() == [0.01, 0.03, 0.01]
+    except pl.exceptions.ShapeError:  # polars 1 cannot tell us that it is an aggregate.
+        assert pl.__version__.startswith("1.")
+
+
+@pytest.mark.parametrize("p", [pl.col("p").rank() / pl.len(), pl.col("p").reverse() ** 2], ids=str)
+def test_over_on_a_computed_column(p):
+    assert SMALL.select(p.fdr.padj().over("g")).equals(
+        SMALL.select(pl.Expr.over(p.fdr.padj(), "g"))
+    )
+
+
+def test_over_keeps_every_key_whatever_its_name():
+    frame = SMALL.with_columns(by_g=pl.Series([1, 1, 2]))
+    for keys in (["by_g", "g"], ["g", "by_g"]):
+        assert frame.select(pl.col("p").fdr.padj(by="g").over(keys)).to_series().equals(frame["p"])
+
+
+def test_over_works_without_its_shortcut(monkeypatch):
+    monkeypatch.setattr(polars_expr._Adjusted, "__init__", lambda self, required: None)
+    assert SMALL.select(pl.col("p").fdr.padj().over("g"))["p"].to_list() == [0.02, 0.03, 0.04]

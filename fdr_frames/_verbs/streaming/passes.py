@@ -4,13 +4,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from fdr_frames._core.errors import FDRError
-from fdr_frames._engines.base import Stream, Table
+from fdr_frames._engines.base import CHANGED, Stream, Table
 
 T = TypeVar("T")
-CHANGED = (
-    "The table gave other rows when it was read again: it can be read only once, it samples "
-    "without a seed, or a file changed. Load it into memory first, or save it to Parquet."
-)
 
 
 class Passes:
