@@ -70,8 +70,9 @@ class Job:
         flag, names = next(iter(given.items()), ("p", []))
         return flag, list(names)
 
-    def open(self, streamed: bool = False) -> ManyFiles:
+    def open(self, plans: Iterable[Plan], streamed: bool = False) -> ManyFiles:
         paths, wanted = expand(self.paths), [name.removeprefix("#") for name in self._tested()[1]]
+        wanted += [read.column for plan in plans for read in plan.reads]
         options = ReadOptions(wanted, self.sheet, self.header)
         by_file = "file" in ",".join(self.by).split(",")
         return ManyFiles(paths, options, stacked=len(paths) > 1 and not streamed, by_file=by_file)
@@ -143,10 +144,8 @@ class Job:
 
     def annotate(self, procedure: Procedure, name: str | None, discoveries: bool = False) -> None:
         name = None if name is None else checked_name(name)
-        plan, files = (
-            plan_of(procedure, "discoveries" if discoveries else None),
-            self.open(discoveries),
-        )
+        plan = plan_of(procedure, "discoveries" if discoveries else None)
+        files = self.open([plan], discoveries)
         kind, request = self._format(files), self.request(files, [plan])
         with naming_lines(files.place_of):
             frame = (self._discoveries if discoveries else self._all_rows)(
@@ -209,7 +208,7 @@ class Job:
             check_writable(str(self.output))
         plans = [plan_of(each) for each in procedures]
         result = self.apply(
-            self.open(), plans, lambda table, **given: report(table, *procedures, **given)
+            self.open(plans), plans, lambda table, **given: report(table, *procedures, **given)
         )
         print(result, file=sys.stderr if saves else sys.stdout)
         if saves:
@@ -219,7 +218,8 @@ class Job:
         if self.output is None and self.format is None and sys.stdout.isatty():
             self.report(procedures)
             return
-        files, plans = self.open(), [plan_of(each) for each in procedures]
+        plans = [plan_of(each) for each in procedures]
+        files = self.open(plans)
         kind = self._format(files)
         lines = self.apply(
             files,

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
@@ -56,16 +56,19 @@ def _grids(source: Source, sheet: str | None) -> dict[str, list[list[str]]]:
     return {title: grid for title, grid in grids.items() if any(map(any, grid))}
 
 
+def _header_score(grid: list[list[str]], wanted: Sequence[str]) -> int:
+    """How many of the wanted columns one row names. A name for p-values counts as one."""
+    rows = grid[:MOST_TITLES]
+    return max(max(len({*row} & {*wanted}), any(map(is_p_name, row))) for row in rows)
+
+
 class ExcelSheet:
     is_vcf = False
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         grids = _grids(source, options.sheet)
-        titles = [
-            title
-            for title, grid in grids.items()
-            if any(is_p_name(c) or c in options.columns for row in grid[:MOST_TITLES] for c in row)
-        ] or list(grids)
+        scores = {title: _header_score(grid, options.columns) for title, grid in grids.items()}
+        titles = [title for title, score in scores.items() if score == max(scores.values())]
         if len(titles) > 1:
             raise source.error(
                 f"the sheets {listing(titles)} all hold tables. Name one as `sheet`."

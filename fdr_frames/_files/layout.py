@@ -126,7 +126,9 @@ def _best_header(rows: list[Row], wanted: Sequence[str]) -> tuple[tuple[bool, ..
         filled = sum(map(bool, row.cells))
         is_known = any(is_p_name(cell) or cell in wanted for cell in row.cells)
         fits = names is not None and len(row.cells) > 1 and (is_known or 2 * filled >= len(names))
-        fits = fits and (filled > 1 or is_known)
+        # Above row names, as a saved Series or vector has them, one name is a whole header.
+        heads_values = not row.cells[0] and any(map(_has_numbers, rows[index + 1 : index + 2]))
+        fits = fits and (filled > 1 or is_known or heads_values)
         is_data = fits and _has_numbers(row)
         if is_data and best is not None and best[0][1]:
             break
@@ -142,6 +144,8 @@ def _best_header(rows: list[Row], wanted: Sequence[str]) -> tuple[tuple[bool, ..
 
 def _is_data(cells: list[str], body: list[list[str]], wanted: Sequence[str]) -> bool:
     """Whether a would-be header has numbers wherever the rows below do."""
+    if cells[0] == "" and cells[1:] == [str(place) for place in range(len(cells) - 1)]:
+        return False  # pandas numbers the columns that have no name.
     columns = [
         [cell for cell in column if cell not in MISSING_TEXT] for column in zip(*body, strict=True)
     ]
@@ -211,6 +215,11 @@ def _numbered(samples: dict[str, list[Row]]) -> Layout:
     return Layout(separator, [str(n + 1) for n in range(width)], Row(start, start, []), {}, [])
 
 
+def _splits_evenly(rows: list[Row]) -> bool:
+    cells = [row.cells for row in rows if not row.commented]
+    return len(set(map(len, cells))) == 1 and all(sum(map(bool, each)) > 1 for each in cells)
+
+
 def _choose(source: Source, samples: dict[str, list[Row]], options: ReadOptions) -> Layout:
     """`samples` has the first rows under each separator, and under none."""
     wanted = options.columns
@@ -221,6 +230,8 @@ def _choose(source: Source, samples: dict[str, list[Row]], options: ReadOptions)
         return _numbered(samples)
     found = {separator: _best_header(rows, wanted) for separator, rows in samples.items()}
     scored = {separator: best for separator, best in found.items() if best is not None}
+    if _splits_evenly(samples.get("\t", [])):  # Then no line is a title, whatever commas suggest.
+        scored = {each: best for each, best in scored.items() if each == "\t" or best[1] == 0}
     # Between separators the order of preference outranks the score's finer points.
     separator = max(scored, key=lambda each: scored[each][0][:4], default=NO_SEPARATOR)
     if not (scored and scored[separator][0][0]):

@@ -1,19 +1,16 @@
 """From a path to the bytes of a table, however they are packed."""
 
-import bz2
-import gzip
 import io
 import logging
-import lzma
 import os
 import sys
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO
 
 from fdr_frames._core.errors import FDRError
+from fdr_frames._files.unpacking import DAMAGE, UNPACKERS, zip_members
 
 log = logging.getLogger("fdr_frames")
 
@@ -30,37 +27,11 @@ KINDS = {
     b"\x28\xb5\x2f\xfd": "zstd",
     b"\x50\x2a\x4d\x18": "zstd",  # As pzstd starts.
 }
-BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 MOST_KEPT = 2 << 30  # Of a packed file that is not text, and so must be unpacked in memory.
 
 
 def _kind_of(start: bytes) -> str:
     return next((kind for magic, kind in KINDS.items() if start.startswith(magic)), "text")
-
-
-def _zstd(file: IO[bytes]) -> Any:
-    import pyarrow as pa
-
-    return pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd")
-
-
-def _members(file: IO[bytes]) -> list[str]:
-    names = zipfile.ZipFile(file).namelist()
-    return [n for n in names if not (n.endswith(("/", ".DS_Store")) or n.startswith("__MACOSX"))]
-
-
-def _unzip(file: IO[bytes]) -> Any:
-    return zipfile.ZipFile(file).open(_members(file)[0])
-
-
-UNPACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
-    "gzip": gzip.open,
-    "bzip2": bz2.BZ2File,
-    "xz": lzma.LZMAFile,
-    "zstd": _zstd,
-    "zip": _unzip,
-}
-DAMAGE = (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class Source:
@@ -88,11 +59,11 @@ class Source:
 
     def _identify(self) -> None:
         with self.open() as file:
-            self._start, self.size = file.read(18), file.seek(0, os.SEEK_END)
-            self.kind, self.packing = _kind_of(self._start), None
+            start, self.size = file.read(18), file.seek(0, os.SEEK_END)
+            self.kind, self.packing = _kind_of(start), None
             if self.kind == "zip":
                 try:
-                    members = _members(file)
+                    members = zip_members(file)
                 except zipfile.BadZipFile:
                     raise self.error(
                         "it is a zip or xlsx file that is damaged or cut off."
@@ -137,24 +108,20 @@ class Source:
                 return
             lines, held = 0, bytearray()
             try:
-                unpacked = UNPACKERS[self.packing](file)
-                # In small steps, so that an error can say how far the file was sound.
-                for piece in iter(lambda: unpacked.read1(1 << 16), b""):
+                for piece in UNPACKERS[self.packing](file):
                     lines += piece.count(b"\n")
                     held += piece
                     if len(held) >= size:
                         yield bytes(held)
                         held.clear()
-                if self.packing == "gzip" and self._start[12:14] == b"BC":
-                    # bgzip cut between two blocks is valid gzip; only its end mark tells.
-                    file.seek(max(0, self.size - len(BGZIP_END)))
-                    if file.read()[10:] != BGZIP_END[10:]:
-                        raise EOFError
+            except NotImplementedError:
+                raise self.error(
+                    "the zip uses a method that Python cannot read, such as the Deflate64 of "
+                    "Windows. Unzip it first."
+                ) from None
             except DAMAGE as error:
-                cut_off = isinstance(error, EOFError) or "Truncated" in str(error)
-                fault = (
-                    "encrypted" if "password" in str(error) else "cut off" if cut_off else "damaged"
-                )
+                fault = "cut off" if isinstance(error, EOFError) else "damaged"
+                fault = "encrypted" if "password" in str(error) else fault
                 raise self.error(
                     f"the {self.packing} data is {fault} after line {lines:,}. "
                     "Copy or write it again."

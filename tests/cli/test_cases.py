@@ -2,9 +2,11 @@
 
 import bz2
 import gzip
+import importlib
 import io
 import lzma
 import shlex
+import sys
 import zipfile
 from pathlib import Path
 
@@ -21,6 +23,9 @@ import fdr_frames as fdr
 from fdr_frames._cli.commands import app
 from fdr_frames._files import workbook
 
+zstandard = importlib.import_module(
+    "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+)
 CASES = Path(__file__).parents[1] / "cases"
 USUAL = [0.0024, 0.033, 0.06, 0.3, 0.744, 0.87]
 FROM_Z = [0.00190930, 0.0372580, 0.0714577, 0.345209, 0.740490, 0.920344]
@@ -67,6 +72,10 @@ RIGHT = {
     "table.tsv.zst": USUAL,
     "table.tsv.bz2": USUAL,
     "table.tsv.zip": USUAL,
+    "padded_streams.tsv.xz": USUAL,
+    "pandas_series.csv --p 0": [0.06, 0.6, 0.9],
+    "r_vector.csv --p x": [0.06, 0.6, 0.9],
+    "tabs_and_comma_lists.tsv --no-header --p 3": [0.003, 0.6, 0.9],
     "sheet_trailing_space.xlsx --sheet 'Table 1'": USUAL,
     "chr1.tsv chr2.tsv --by file": [*USUAL, 0.01, 0.1, 0.5, 0.6875, 0.7],
 }
@@ -77,7 +86,7 @@ def test_the_right_result_whole_streamed_and_summed_up(line):
     result, expected = call(f"bh {line}"), np.array(RIGHT[line])
     np.testing.assert_allclose(table(result)["bh_padj"], expected, rtol=0, atol=1e-6)
     assert "Warning" not in result.stderr
-    found = table(call(f"bh {line} --discoveries"))["bh_padj"]
+    found = table(call(f"bh {line} --discoveries"))["bh_padj"].cast(pl.Float64)
     np.testing.assert_allclose(found, expected[expected <= 0.05], rtol=0, atol=1e-6)
     assert table(call(f"summary {line} --procedure bh"))["rejections"].sum() == len(found)
 
@@ -98,6 +107,10 @@ def test_the_right_result_whole_streamed_and_summed_up(line):
         ("beta_se_only.tsv", "--beta BETA --se SE"),
         ("beta_se_only.tsv --beta BETA", "--beta and --se go together"),
         ("z_only.tsv --z Z --ln N", "--ln or --z, not both"),
+        ("second_stream_damaged.tsv.bz2", "damaged after line 4"),
+        ("pandas_series.csv", "Name one as --p. The columns are '', '0'"),
+        ("r_vector.csv", "Name one as --p. The columns are '', 'x'"),
+        ("tabs_and_comma_lists.tsv", "no header"),
         ("gwas_lp.vcf", "is a VCF.*bcftools query"),
         ("bolt_names.tsv", "--p P_BOLT_LMM"),
         ("chr1.tsv --n-tests 2", "^--n-tests is less"),
@@ -284,3 +297,49 @@ def test_text_stays_text_in_a_workbook(tmp_path, monkeypatch):
     with pytest.raises(fdr.FDRError, match="a worksheet holds"):
         call(f"bh - -o {out}", text)
     assert out.read_bytes() == before
+
+
+def test_a_gene_with_no_counts_was_not_tested():
+    for command, column in (("ash", "ash_lfsr"), ("bh", "bh_padj")):
+        result = call(f"{command} deseq2_se_zero.csv --beta log2FoldChange --se lfcSE --format tsv")
+        assert table(result)[column].is_null().to_list() == [False, True, False]
+
+
+def test_workbooks_of_counts():
+    line = "discrete counts_{}.xlsx --fisher hits rest other_hits other_rest"
+    assert "The last row is the sum of the other rows" in call(line.format("total_row")).stderr
+    found = table(call(line.format("readme_sheet")))["discrete_reject"]
+    assert (found.sum(), len(found)) == (9, 40)
+
+
+def long_zstd(text):
+    packer = zstandard.ZstdCompressor(options={zstandard.CompressionParameter.window_log: 30})
+    return packer.compress(text) + packer.flush()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, long_zstd])
+def test_every_stream_is_read_or_the_file_is_refused(pack):
+    first, second = pack(TABLE[:30]), pack(TABLE[30:])
+    for padding in (0, 4, 70_000):
+        result = table(call("bh -", first + bytes(padding) + second + bytes(padding)))
+        np.testing.assert_allclose(result["bh_padj"], USUAL)
+    for broken in (b"?" + second[1:], second[:3], second[:-5]):
+        with pytest.raises(fdr.FDRError, match=r"damaged|cut off"):
+            call("bh -", first + broken)
+
+
+def test_a_deflate64_zip_is_not_called_damaged():
+    packed = bytearray((CASES / "table.tsv.zip").read_bytes())
+    packed[8] = packed[packed.index(b"PK\x01\x02") + 10] = 9  # The method's number.
+    with pytest.raises(fdr.FDRError, match=r"Deflate64.*Unzip it first"):
+        call("bh -", bytes(packed))
+
+
+def test_a_cell_that_looks_like_xml_stays_text(tmp_path):
+    cell = "<r><t>x</t></r></is></c><c><f>1+1</f></c><c><is><r></r>"
+    call(f"bh - -o {tmp_path}/out.xlsx", f"gene\tp\n{cell}\t0.5\n")
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx").active["A2"].value == cell
+
+
+def test_windows_1252_is_not_latin_1():
+    assert table(call("bh -", "gene\tp\n5’ € x\t0.5\n".encode("cp1252")))["gene"][0] == "5’ € x"
