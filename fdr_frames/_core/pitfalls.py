@@ -15,6 +15,8 @@ from fdr_frames._core.types import Floats
 
 FILTERED_FROM = 30
 MANY_FAMILIES = 20
+FEWEST_ON_A_GRID = 6  # Fewer distinct values lie on some grid by chance.
+MOST_STEPS_TO_LEAST = 200  # The least positive p-value is tried as 1/B, 2/B, and so on.
 
 FILTERED = (
     "No p-value is above 0.5 in {where}, so the table looks filtered to its top hits, and then "
@@ -62,6 +64,7 @@ _ADJUSTED = re.compile(
 _LOGARITHM = re.compile(
     rf"\b((neg|minus|m|n)? ?(log|ln) ?(10)? ?{_P}\b|{_P} ?(neg|m)?log(10)?$)|^lp$"
 )
+_STANDARD_ERROR = r"(beta|slope|lfc|log ?fc)? ?(se|(std|standard) ?err(or)?)( ?(beta|log ?fc))?"
 # The tests of a variant, as PLINK and REGENIE name them.
 _GENETIC = re.compile(r"ADD|DOM|REC|HOM|HET|GENO|TREND|ALLELIC|USER_|GENE_P|FULL|SKAT|ACAT")
 LABEL_COLUMNS = ("TEST", "status")
@@ -80,6 +83,10 @@ def says_logarithm(name: Any) -> bool:
 def says_adjusted(name: Any) -> bool:
     spelled = words(name)
     return bool(_ADJUSTED.search(spelled)) and not re.search(r"\b(un|non|not|no|raw)\b", spelled)
+
+
+def says_standard_error(name: Any) -> bool:
+    return bool(re.fullmatch(_STANDARD_ERROR, words(name)))
 
 
 def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:
@@ -108,18 +115,26 @@ def check_context(
         notes.flag(column, None, UNTESTED_ROWS)
 
 
-def _permutations(counts: FamilyCounts, subsample: Floats) -> int | None:
+def _permutations(counts: FamilyCounts) -> int | None:
     """B, if some p-value is 0 and the others are multiples of 1/B that is coarse for the family."""
-    least = counts.least_positive()
-    if least * 100 * counts.m.max() < 1 or len(distinct := np.unique(subsample)) < 6:
+    # On a finer grid, fewer than 1 in 100 families get a 0 by chance, and the zeros do no harm.
+    finest, least = 100 * counts.m.max(), counts.least_positive()
+    if least * finest < 1 or len(distinct := counts.subsample()) < FEWEST_ON_A_GRID:
         return None
-    # With fewer than 1 in 100 families getting a 0 by chance, the zeros do no harm.
-    sizes = np.rint(np.arange(1, 200) / least)
-    for size in sizes[sizes < 100 * counts.m.max()]:
+    sizes = np.rint(np.arange(1, MOST_STEPS_TO_LEAST) / least)
+    for size in sizes[sizes < finest]:
         steps = distinct * size
         if (np.abs(steps - np.rint(steps)) <= np.minimum(1e-5 * steps, 0.05)).all():
             return int(size)
     return None
+
+
+def _are_powers_of_ten(counts: FamilyCounts) -> bool:
+    if not f"{counts.largest_seen():e}".startswith("1.000000"):  # Settles most tables at once.
+        return False
+    distinct = counts.subsample()
+    exponents = np.log10(distinct[distinct > 1e-300])
+    return len(exponents) >= 4 and bool((np.abs(exponents - np.rint(exponents)) < 1e-6).all())
 
 
 def _is_a_whole_matrix(p: Floats) -> bool:
@@ -136,8 +151,7 @@ def _is_a_whole_matrix(p: Floats) -> bool:
 def check_values(
     counts: FamilyCounts, lists_top_hits: bool = False, between_families: bool = False
 ) -> None:
-    m, subsample = counts.m, counts.subsample()
-    tests = counts.tests
+    m, tests = counts.m, counts.tests
     may_be_cut = tests >= FILTERED_FROM and not lists_top_hits
     if may_be_cut and np.count_nonzero(low := ~counts.any_above_half()):
         # Families that are too small to tell, such as the top 25 of each group, tell together.
@@ -148,15 +162,9 @@ def check_values(
         and counts.all_alone()
     ):
         counts.flag_column(ONE_ROW_EACH)
-    if tests >= FILTERED_FROM and counts.has_zeros() and (size := _permutations(counts, subsample)):
+    if tests >= FILTERED_FROM and counts.has_zeros() and (size := _permutations(counts)):
         counts.flag_column(ZEROS_ON_A_GRID.format(size, size + 1))
-    if (
-        tests >= 6
-        and not counts.is_converted
-        and f"{subsample.max(initial=0):e}".startswith("1.000000")
-    ):
-        exponents = np.log10(np.unique(subsample[subsample > 1e-300]))
-        if len(exponents) >= 4 and (np.abs(exponents - np.rint(exponents)) < 1e-6).all():
-            counts.flag_column(POWERS_OF_TEN)
+    if tests >= FEWEST_ON_A_GRID and not counts.is_converted and _are_powers_of_ten(counts):
+        counts.flag_column(POWERS_OF_TEN)
     if len(m) == 1 and isinstance(counts, Sample) and _is_a_whole_matrix(counts.p):
         counts.flag_column(EACH_PAIR_TWICE)

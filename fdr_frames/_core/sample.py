@@ -13,14 +13,28 @@ from fdr_frames._core.errors import FDRError, UserFunctionError
 from fdr_frames._core.kernels import count_above
 from fdr_frames._core.sorting.families import Families
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Bools, Floats, Ints, PerFamily
+from fdr_frames._core.types import Array, Bools, Floats, Ints, PerFamily
 
 SUBSAMPLE_SIZE = 256
+MOST_CROWDS = 4  # How many crowded values, such as p = 1, a subsample looks behind.
 
 
-def thinned_out(values: Floats) -> Floats:
-    """Up to about GLIMPSE values, evenly spread."""
+def thinned_out(values: Array) -> Array:
+    """Up to about SUBSAMPLE_SIZE values, evenly spread."""
     return values[:: len(values) // SUBSAMPLE_SIZE + 1]
+
+
+def varied_subsample(p: Floats) -> Floats:
+    """Some of the distinct values, even where nearly all rows hold one value or none."""
+    found = []
+    for _ in range(MOST_CROWDS):
+        values, copies = np.unique(thinned_out(p), return_counts=True)
+        found.append(values)
+        if len(p) <= SUBSAMPLE_SIZE or 4 * copies.max() < copies.sum():
+            break
+        p = p[(p != values[copies.argmax()]) & (p == p)]
+    distinct = np.unique(np.concatenate(found))
+    return np.asarray(distinct[~np.isnan(distinct)])
 
 
 def family_range(values: Floats, grouping: Grouping) -> tuple[Floats, Floats]:
@@ -56,7 +70,11 @@ class FamilyCounts(ABC):
 
     @abstractmethod
     def subsample(self) -> Floats:
-        """Some of the p-values, from all over the table."""
+        """Some of the distinct p-values in order, from all over the table."""
+
+    def largest_seen(self) -> float:
+        """The largest of some of the p-values, at next to no cost."""
+        return float(self.subsample().max(initial=0))
 
     @abstractmethod
     def has_zeros(self) -> bool: ...
@@ -159,7 +177,10 @@ class Sample(FamilyCounts):
         return self.offsets, self.p, np.zeros(len(self.m))
 
     def subsample(self) -> Floats:
-        return thinned_out(self.p)
+        return varied_subsample(self.p)
+
+    def largest_seen(self) -> float:
+        return float(thinned_out(self.p).max(initial=0))
 
     def has_zeros(self) -> bool:
         if len(self.m) == 1:

@@ -10,12 +10,12 @@ from fdr_frames._core.pitfalls import (
     refuse_a_minimum,
     says_adjusted,
     says_logarithm,
+    says_standard_error,
     words,
 )
 from fdr_frames._verbs.names import listing
 
 P_NAMES = ("p", "pval", "pvals", "pvalue", "pvalues", "pvalnominal", "punc", "rawp", "pwald")
-STANDARD_ERROR_NAMES = r"(beta |slope )?se( ?beta)?|(std|standard) ?err(or)?"
 
 
 def is_p_name(name: Any) -> bool:
@@ -39,7 +39,7 @@ def _likely(columns: Sequence[Any]) -> Iterator[str]:
         if re.fullmatch(r"z ?(score|stat|value)?s?", spelled):
             yield f'`pvalues(z="{name}")`'
     beta = [named[each] for each in ("beta", "b", "effect", "estimate", "slope") if each in named]
-    se = [name for each, name in named.items() if re.fullmatch(STANDARD_ERROR_NAMES, each)]
+    se = list(filter(says_standard_error, named.values()))
     if beta and se:
         yield f'`pvalues(beta="{beta[0]}", se="{se[0]}")`'
 

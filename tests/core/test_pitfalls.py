@@ -44,6 +44,15 @@ def case(name):
     return fdr.read_table(CASES / name)
 
 
+def mostly(value, others):
+    return pl.DataFrame({"p": np.random.default_rng(0).permutation([*others, *[value] * 200_000])})
+
+
+def with_a_few_covariate_rows():
+    frame = pl.DataFrame({"p": SOUND, "TEST": "ADD"})
+    return pl.concat([frame[:1001], pl.DataFrame({"p": [1e-30], "TEST": "AGE"}), frame[1001:]])
+
+
 @ways
 @pytest.mark.parametrize(
     ("frame", "given", "message"),
@@ -56,6 +65,10 @@ def case(name):
         (case("homer_knownResults.txt"), {}, "powers of ten"),
         (pl.DataFrame({"p": np.floor(SOUND * 101) / 100}), {}, r"\(p \* 100 \+ 1\) / 101"),
         (pl.DataFrame({"p": (np.floor(SOUND * 1000) / 999).round(8)}), {}, "B = 999 "),
+        (mostly(1.0, np.floor(SOUND * 1001) / 1000), {}, "B = 1000 "),
+        (mostly(np.nan, np.floor(SOUND * 1001) / 1000), {}, "B = 1000 "),
+        (mostly(1.0, 10 ** -np.floor(SOUND[:200] * 9)), {}, "powers of ten"),
+        (with_a_few_covariate_rows(), {}, "'TEST' mixes"),
         (pl.DataFrame({"p": SOUND, "gene": range(3000)}), {"by": "gene"}, "family of its own"),
         (pl.DataFrame({"p": SOUND[:200] / 99, "g": [*range(8)] * 25}), {"by": "g"}, "filtered"),
     ],

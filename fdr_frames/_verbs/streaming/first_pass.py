@@ -9,11 +9,11 @@ from fdr_frames._core.checking.columns import read_all
 from fdr_frames._core.checking.numbers import checked_pvalues
 from fdr_frames._core.errors import BadCells, BadValuesError, FDRError
 from fdr_frames._core.kernels import just_below
-from fdr_frames._core.sample import family_range, thinned_out
+from fdr_frames._core.sample import family_range, thinned_out, varied_subsample
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.base import Table
+from fdr_frames._engines.base import CHANGED, Table
 from fdr_frames._verbs.request import Request
-from fdr_frames._verbs.streaming.passes import CHANGED, Passes
+from fdr_frames._verbs.streaming.passes import Passes
 
 # The first pass counts the p-values above these, which spares most calls a pass.
 COUNTED_ABOVE = (-1.0, 0.5, float(just_below(1.0)))
@@ -60,13 +60,13 @@ class PitfallEvidence:
 
     @classmethod
     def of(cls, p: Floats, labels: dict[str, set[str]]) -> "PitfallEvidence":
-        least, some = float(np.fmin.reduce(p, initial=np.inf)), thinned_out(p)
+        least = float(np.fmin.reduce(p, initial=np.inf))
         positive = least or float(p[p > 0].min(initial=np.inf))
-        return cls(some[~np.isnan(some)], least == 0, positive, labels)
+        return cls(varied_subsample(p), least == 0, positive, labels)
 
     def __add__(self, other: "PitfallEvidence") -> "PitfallEvidence":
         return PitfallEvidence(
-            thinned_out(np.append(self.subsample, other.subsample)),
+            thinned_out(np.union1d(self.subsample, other.subsample)),
             self.has_zeros or other.has_zeros,
             min(self.least_positive, other.least_positive),
             {
