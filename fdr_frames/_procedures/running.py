@@ -50,8 +50,9 @@ def output_columns(
 
 
 def score_column(plan: Plan, sample: Sample, prepassed: Sequence[Floats] = ()) -> Floats:
-    """The `score` output alone, in row order."""
-    scores = sample.families.to_rows(outcome_of(plan, sample, prepassed).by_value[plan.score])
+    """The `score` output alone, in row order. The sample cannot be used again."""
+    by_value = {plan.score: outcome_of(plan, sample, prepassed).by_value[plan.score]}
+    scores = sample.families.unpack(by_value, {}, sample.values)[plan.score]
     decide(scores, plan.level)
     return scores
 

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from frames import run
 from numpy.testing import assert_allclose
+from scipy import sparse, stats
 from scipy.stats import false_discovery_control as by_scipy
 from statsmodels.stats.multitest import multipletests
 
@@ -131,3 +132,64 @@ def test_a_stacked_matrix_warns():
 def test_misuse(p, keywords, message):
     with pytest.raises(fdr.FDRError, match=message):
         fdr.padj(p, **keywords)
+
+
+@pytest.mark.parametrize("axis", [("lat", "lon"), ["lon", "lat"], (0, -1)])
+def test_a_family_over_several_dimensions(axis):
+    result = fdr.padj(xr.DataArray(CUBE, dims=("lat", "time", "lon")), axis=axis)
+    for time in range(5):
+        assert_allclose(result[:, time].values.ravel(), by_scipy(CUBE[:, time].ravel()))
+
+
+def test_a_list_of_masked_rows_keeps_its_masks():
+    rows = [np.ma.array([0.01, 0.001, 0.04], mask=[0, 1, 0]), [0.01, 0.02, 0.03]]
+    assert fdr.padj(rows, axis=1).tolist() == [[0.02, None, 0.04], [0.03, 0.03, 0.03]]
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_frame_as_by(library):
+    frame = library.DataFrame({"a": [1, 1, 1], "b": ["x", "y", "x"], "p": [0.01, 0.03, 0.04]})
+    assert fdr.padj(frame["p"], by=frame[["a", "b"]]).to_list() == [0.02, 0.03, 0.04]
+
+
+def test_repeated_arrow_names():
+    result = fdr.padj(pa.table([[0.01, 0.04], [0.2, 0.1]], ["p", "p"]), axis=0)
+    assert [column.to_pylist() for column in result.columns] == [[0.02, 0.04], [0.2, 0.2]]
+
+
+class AnnData:
+    obs = var_names = ()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fdr.padj(pd.Series([0.1, 0.2]), by={0: "a", 1: "a"}), "index.map"),
+        (lambda: fdr.padj([0.1, 0.2], by=[{0: "a", 1: "a"}]), "index.map"),
+        (lambda: fdr.padj([0.1, 0.2], by={"a", "b"}), "is no set"),
+        (lambda: fdr.IHW(covariate="x")([0.1, 0.2], covariate={0: 1, 1: 1}), "in their order"),
+        (lambda: fdr.padj(xr.Dataset({"p": ("x", [0.1])})), "one of its variables"),
+        (lambda: fdr.padj(AnnData()), "adata.var"),
+        (lambda: fdr.padj(sparse.csr_array(MATRIX), axis=0), "sparse"),
+        (lambda: fdr.padj(CUBE, axis=(0, 0)), "once"),
+        (lambda: fdr.padj(np.broadcast_to(0.5, (10**6, 10**6)), symmetric=True), "GB|At most"),
+    ],
+)
+def test_other_containers_are_refused_by_name(call, message):
+    with pytest.raises(fdr.FDRError, match=message):
+        call()
+
+
+def test_the_pvalues_of_float32_correlations_are_symmetric_enough():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(300, 40)) + rng.normal(size=40) * rng.exponential(size=(300, 1)) ** 2
+    r = np.corrcoef(values.astype(np.float32), dtype=np.float32)
+    p = 2 * stats.beta(19, 19, -1, 2).cdf(-np.abs(r))
+    above = np.triu_indices(300, 1)
+    assert np.abs(p[above] / p.T[above] - 1).max() > 1e-5
+    result = fdr.padj(p, symmetric=True)
+    assert_allclose(result[above], by_scipy(p[above]))
+    np.testing.assert_array_equal(result, result.T)
+    p[200, 299] *= 1.5
+    with pytest.raises(fdr.FDRError, match=r"cell \[200, 299\]"):
+        fdr.padj(p, symmetric=True)

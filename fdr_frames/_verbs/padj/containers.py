@@ -10,7 +10,7 @@ import numpy as np
 from fdr_frames._core.checking.numbers import as_floats, is_masked
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
-from fdr_frames._engines import engine_for
+from fdr_frames._engines import engine_for, is_instance
 
 
 class Unwrapped(NamedTuple):
@@ -22,13 +22,28 @@ class Unwrapped(NamedTuple):
     labels: tuple[Any, Any] | None = None  # Of the rows and the columns of a matrix.
 
 
+def _holds_masks(values: Any) -> bool:
+    if isinstance(values, list | tuple) and values and hasattr(values[0], "__len__"):
+        return any(map(_holds_masks, values))
+    return is_masked(values)
+
+
+def _with_masks(values: Any) -> Any:
+    """NumPy drops the masks of the arrays in a list."""
+    if is_masked(values) or not _holds_masks(values):
+        return np.asanyarray(values)
+    return np.ma.stack([_with_masks(row) for row in values])
+
+
 def _of_any_shape(values: Any) -> Floats:
     try:
-        array = np.asanyarray(values)
+        array = _with_masks(values)
     except ValueError:
         raise FDRError("The rows of `p` differ in length. Fill them up with NaN.") from None
     if array.ndim == 0:
         raise FDRError(f"`p` must hold p-values, but it is a single {type(values).__name__}.")
+    if array.dtype.kind == "f" and not is_masked(array):
+        return np.asarray(array)  # Not converted yet, which would copy a large matrix.
     flat = array.ravel() if is_masked(array) else np.asarray(array).ravel()
     return as_floats("p", flat).reshape(array.shape)
 
@@ -67,6 +82,10 @@ def _from_pandas(pd: Any, p: Any) -> Unwrapped:
     return Unwrapped(values, wrap, axes=("index", "columns"), labels=(p.index, p.columns))
 
 
+def _distinct(names: list[str]) -> list[str]:
+    return names if len(set(names)) == len(names) else [str(i) for i in range(len(names))]
+
+
 def _from_arrow(p: Any) -> Unwrapped:
     import pyarrow as pa
 
@@ -83,7 +102,7 @@ def _from_arrow(p: Any) -> Unwrapped:
         )
     table = engine_for(p).load([])
     return Unwrapped(
-        _columns_of(table),
+        _columns_of(table.frame.rename_columns(_distinct(table.columns))),
         lambda x: pa.table([pa.array(c, from_pandas=True) for c in x.T], table.columns),
     )
 
@@ -98,11 +117,29 @@ def _from_polars(pl: Any, p: Any) -> Unwrapped:
     )
 
 
+def _refuse_other_containers(p: Any) -> None:
+    if hasattr(p, "data_vars"):
+        raise FDRError('`p` is a Dataset. Give one of its variables, as in `fdr.padj(ds["p"])`.')
+    if hasattr(p, "obs") and hasattr(p, "var_names"):
+        raise FDRError(
+            "`p` is an AnnData, which holds no p-values of its own. Give a column of them, as in "
+            '`fdr.padj(adata.var["pvalue"])`.'
+        )
+    if hasattr(p, "nnz"):
+        raise FDRError(
+            "`p` is a sparse matrix, whose empty cells would count as p = 0. If only the stored "
+            "cells are tests, write `p.data = fdr.padj(p.data)`."
+        )
+    if hasattr(type(p), "transform") and hasattr(type(p), "ngroups"):
+        raise FDRError("For groups, write `.groupby(...)[column].transform(fdr.padj)`.")
+
+
 def unwrapped(p: Any) -> Unwrapped:
-    if (pd := sys.modules.get("pandas")) and isinstance(p, pd.Series | pd.DataFrame):
-        return _from_pandas(pd, p)
-    if (pl := sys.modules.get("polars")) and isinstance(p, pl.Series | pl.DataFrame):
-        return _from_polars(pl, p)
+    if is_instance(p, "pandas", "Series", "DataFrame"):
+        return _from_pandas(sys.modules["pandas"], p)
+    if is_instance(p, "polars", "Series", "DataFrame"):
+        return _from_polars(sys.modules["polars"], p)
+    _refuse_other_containers(p)
     if hasattr(p, "dims") and hasattr(p, "coords"):  # An xarray DataArray.
         labels = (p[p.dims[0]].values, p[p.dims[1]].values) if p.ndim == 2 else None
         return Unwrapped(
@@ -110,8 +147,6 @@ def unwrapped(p: Any) -> Unwrapped:
         )
     if hasattr(type(p), "__arrow_c_stream__") or hasattr(type(p), "__arrow_c_array__"):
         return _from_arrow(p)
-    if is_masked(p):
+    if _holds_masks(p):
         return Unwrapped(_of_any_shape(p), lambda x: np.ma.array(x, mask=np.isnan(x)))
-    if hasattr(p, "transform") and hasattr(p, "ngroups"):
-        raise FDRError("For groups, write `.groupby(...)[column].transform(fdr.padj)`.")
     return Unwrapped(_of_any_shape(p), lambda x: x)

@@ -1,7 +1,7 @@
 """Which cells of an array form a family."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Set
 from functools import reduce
 from typing import Any
 
@@ -19,6 +19,7 @@ from fdr_frames._engines.base import OTHER_INDEX
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import check_input, score_column
 from fdr_frames._verbs.padj.containers import Unwrapped
+from fdr_frames._verbs.padj.pairs import adjust_pairs
 
 
 class _Unset:
@@ -45,7 +46,7 @@ def _scores(
 ) -> Floats:
     check_input(plan, is_z=False, grouped=grouping.keyed)
     with FamilyWarnings(grouping, describe) as notes:
-        sample = make_sample(given.name, np.ascontiguousarray(flat), grouping, notes)
+        sample = make_sample(given.name, np.ascontiguousarray(flat, np.float64), grouping, notes)
         if len(sample.p):
             check_context(notes, given.name, {}, is_p_column=False)
         return score_column(plan, sample)
@@ -54,6 +55,11 @@ def _scores(
 def _key_values(given: Unwrapped, key: Any) -> Any:
     if isinstance(key, str) and given.index is not None and key in given.index.names:
         return given.index.get_level_values(key).to_series()
+    if isinstance(key, Mapping | Set) or getattr(key, "ndim", 1) > 1:
+        mapped = " To map labels, write `by=p.index.map(mapping)`." * isinstance(key, Mapping)
+        raise FDRError(
+            f"`by` holds one value for each row, and is no {type(key).__name__}.{mapped}"
+        )
     if isinstance(key, str) or not hasattr(key, "__len__"):
         raise FDRError(
             f'Beside an array or a Series, `by` holds a value for each row, as in `by=df["gene"]`; '
@@ -67,6 +73,8 @@ def _key_values(given: Unwrapped, key: Any) -> Any:
 
 
 def _by_keys(given: Unwrapped, plan: Plan, by: Any) -> Floats:
+    if hasattr(type(by), "columns"):  # A frame: each of its columns is a key.
+        by = [column for _, column in by.items()] if hasattr(by, "items") else list(by)
     names = () if given.index is None else given.index.names
     several = (
         isinstance(by, list | tuple)
@@ -84,36 +92,18 @@ def _by_keys(given: Unwrapped, plan: Plan, by: Any) -> Floats:
     return _scores(given, given.values, plan, reduce(combine_keys, map(key_of, keys)), describe)
 
 
-def _along(given: Unwrapped, plan: Plan, axis: int) -> Floats:
-    lines = np.moveaxis(given.values, axis, -1)
-    count, size = math.prod(lines.shape[:-1]), lines.shape[-1]
+def _along(given: Unwrapped, plan: Plan, axes: list[int]) -> Floats:
+    """A family runs over these axes."""
+    last = list(range(-len(axes), 0))
+    lines = np.moveaxis(given.values, axes, last)
     if not lines.size:
-        return given.values.copy()
+        return np.empty(given.values.shape)
+    size = math.prod(lines.shape[-len(axes) :])
+    count = lines.size // size
     grouping = Grouping.of(np.repeat(np.arange(count, dtype=np.uint32), size), count)
-    what = "line" if lines.ndim > 2 else ("column", "row")[axis]
+    what = "slice" if lines.ndim > 2 else ("column", "row")[axes[0]]
     scores = _scores(given, lines.ravel(), plan, grouping, lambda row: f"{what} {row // size}")
-    return np.moveaxis(scores.reshape(lines.shape), -1, axis)
-
-
-def _pairs(given: Unwrapped, plan: Plan) -> Floats:
-    cells = given.values
-    if cells.ndim != 2 or cells.shape[0] != cells.shape[1]:
-        raise FDRError(f"`symmetric` needs a square matrix, but the shape is {cells.shape}.")
-    rows, columns = map(list, given.labels or ((), ()))
-    if rows != columns and set(rows) == set(columns):
-        raise FDRError("The rows and the columns are in different orders. Sort them alike.")
-    above = ~np.tri(len(cells), dtype=np.bool_)
-    upper, lower = cells[above], cells.T[above]
-    if (differ := np.abs(upper - lower) > 1e-6 * np.abs(upper)).any():
-        i, j = np.argwhere(above)[differ.argmax()]
-        raise FDRError(
-            f"The matrix is not symmetric: cell [{i}, {j}] is {cells[i, j]}, and [{j}, {i}] is "
-            f"{cells[j, i]}. If one triangle holds no p-values, fill it with NaN."
-        )
-    out = np.full(cells.shape, np.nan)
-    pairs = np.where(np.isnan(upper), lower, upper)
-    out[above] = out.T[above] = _scores(given, pairs, plan, Grouping.single(len(pairs)))
-    return out
+    return np.moveaxis(scores.reshape(lines.shape), last, axes)
 
 
 def _axis_number(given: Unwrapped, axis: Any) -> int:
@@ -126,30 +116,37 @@ def _axis_number(given: Unwrapped, axis: Any) -> int:
         and -dimensions <= axis < dimensions
     ):
         return int(axis % dimensions)
-    raise FDRError(f"`axis` is {axis!r}, but `p` has the shape {given.values.shape}.")
+    names = f" and the dimensions {tuple(given.axes)}" if given.axes else ""
+    raise FDRError(f"`axis` is {axis!r}, but `p` has the shape {given.values.shape}{names}.")
+
+
+def _axis_numbers(given: Unwrapped, axis: Any) -> list[int]:
+    listed = axis if isinstance(axis, list | tuple) else [axis]
+    numbers = sorted(_axis_number(given, each) for each in listed)
+    if not numbers or len(set(numbers)) < len(numbers):
+        raise FDRError(f"`axis` must name each dimension of a family once, not {axis!r}.")
+    return numbers
 
 
 def adjust_values(given: Unwrapped, plan: Plan, by: Any, axis: Any, symmetric: bool) -> Floats:
     cells = given.values
-    number = None if axis is UNSET or axis is None else _axis_number(given, axis)
+    axes = [] if axis is UNSET or axis is None else _axis_numbers(given, axis)
     if by is not None and cells.ndim > 1:
         raise FDRError("`by` goes with one column. For a table, use `.fdr.bh(columns, by=...)`.")
-    if symmetric:
-        if number is not None:
-            raise FDRError("Give `axis` or `symmetric`, not both.")
-        return _pairs(given, plan)
-    if by is not None:
+    if symmetric and axes:
+        raise FDRError("Give `axis` or `symmetric`, not both.")
+    if not symmetric and by is not None:
         return _by_keys(given, plan, by)
-    if cells.ndim == 1:
+    if not symmetric and cells.ndim == 1:
         return _scores(given, cells, plan, Grouping.single(len(cells)))
-    if axis is UNSET:
+    if not symmetric and axis is UNSET:
         raise FDRError(NEEDS_AXIS)
     try:
-        if number is None:
-            return _scores(given, cells.ravel(), plan, Grouping.single(cells.size)).reshape(
-                cells.shape
-            )
-        return _along(given, plan, number)
+        if symmetric:
+            return adjust_pairs(given, plan)
+        if axes and len(axes) < cells.ndim:
+            return _along(given, plan, axes)
+        return _scores(given, cells.ravel(), plan, Grouping.single(cells.size)).reshape(cells.shape)
     except BadValuesError as error:
         place = np.argwhere(cells == error.found.value)[0].tolist()
         raise FDRError(str(error).replace(f"row {error.found.row} ", f"cell {place} ")) from None

@@ -81,10 +81,10 @@ def padj(
         polars expression, a frame whose columns all hold p-values, or an xarray DataArray.
     by : values, names or expressions, optional
         What divides the rows into families. Beside an array or a Series it holds a value for each
-        row, or is a list of such. Beside an expression it holds names or expressions.
-    axis : int, str or None
+        row, or is a list or a frame of such. Beside an expression it holds names or expressions.
+    axis : int, str, several of them, or None
         Needed with two or more dimensions. With 0 each column is a family, with 1 each row, and
-        with None all cells are one family.
+        with None all cells are one family. With `("lat", "lon")`, each map of a DataArray is one.
     symmetric : bool
         For a matrix of pairs, such as correlations. The cells above the diagonal are the family,
         the results are mirrored, and the diagonal is missing. One triangle may be missing, but the
@@ -132,7 +132,7 @@ def padj(
         from fdr_frames._engines.dask_columns import gathered
 
         run = partial(_adjusted, plan=plan, axis=axis, symmetric=symmetric)
-        return gathered(p, by, run, rows_apart=axis in (1, "columns"))
+        return gathered(p, by, run, axis in (1, "columns"), symmetric)
     if (library, kind) == ("polars", "LazyFrame"):
         run = partial(_adjusted, plan=plan, by=by, axis=axis, symmetric=symmetric)
         schema = dict.fromkeys(p.collect_schema(), sys.modules["polars"].Float64)
