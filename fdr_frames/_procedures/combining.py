@@ -8,6 +8,7 @@ import numpy as np
 from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.compiling.compiler import kernel, per_family
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
+from fdr_frames._core.sample import family_range
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats, Indices, Rows
@@ -17,8 +18,9 @@ WEIGHTED = ("stouffer", "cauchy")
 SPANS = 8  # Fixed, so that the number of threads cannot change a sum.
 AT_ONCE = 1 << 16  # Rows that stay in the cache with their terms and the sums.
 SHRINK = 2.0**-80  # Keeps a sum of cotangents finite down to the smallest float.
+ONE = 1 - 1e-9  # Exact tests return 1 − 1e-16 for 1.
 ONES = (
-    "One p-value of exactly 1 would cancel any signal, so {tally} of them in {where} are read as "
+    "One p-value of 1 would cancel any signal, so {tally} of them in {where} are read as "
     "1 − 1/(2m), in a family of m. If those rows were not tested, make them missing."
 )
 TESTS, ONES_SEEN, ONES_WEIGHT, ALL_WEIGHT, SQUARES, TERMS, LEAST = range(7)
@@ -43,7 +45,7 @@ def _add_up(p: Floats, terms: Floats, weights: Floats, codes: Indices, sums: Flo
             own[ALL_WEIGHT] += weight
             own[SQUARES] += weight * weight
             own[LEAST] = min(own[LEAST], p[row])
-            if weight > 0 and p[row] == 1:
+            if weight > 0 and p[row] >= ONE:
                 own[ONES_SEEN] += 1
                 own[ONES_WEIGHT] += weight
             elif weight > 0:
@@ -56,7 +58,7 @@ def _cotangent(p: Floats) -> Floats:
 
 
 def _sums(
-    p: Floats, weights: Floats, grouping: Grouping, term: Callable[[Floats], Floats]
+    p: Floats, weights: Floats, grouping: Grouping, terms_in: Callable[[slice], Floats]
 ) -> Floats:
     codes = grouping.row_codes
 
@@ -66,7 +68,7 @@ def _sums(
         for start in range(first, last, AT_ONCE):
             span = slice(start, min(start + AT_ONCE, last))
             with np.errstate(divide="ignore"):
-                _add_up(p[span], term(np.abs(p[span])), weights[span], codes[span], sums)
+                _add_up(p[span], terms_in(span), weights[span], codes[span], sums)
         return sums
 
     spans = even_spans(len(p), min(SPANS, len(p) // (8 * grouping.count + AT_ONCE) + 1))
@@ -80,6 +82,7 @@ def combined(
     method: str,
     column: str,
     p: Floats,
+    neglog10: Floats | None,
     weights: Floats | None,
     grouping: Grouping,
     notes: FamilyWarnings,
@@ -92,9 +95,18 @@ def combined(
 
     terms: dict[str, Any] = {"fisher": np.log, "stouffer": special.ndtri, "cauchy": _cotangent}
     term = terms.get(method, lambda x: x)
-    if weights is not None:
-        weights = weights / np.fmax.reduce(weights[~np.isnan(p)], initial=1e-300)
-    sums = _sums(p, np.empty(0) if weights is None else weights, grouping, term)
+    # These two can use the p-values that underflow.
+    from_logarithm = {"fisher": np.asarray, "stouffer": special.ndtri_exp}.get(method)
+
+    def terms_in(span: slice) -> Any:
+        if neglog10 is None or from_logarithm is None:
+            return term(np.abs(p[span]))
+        return from_logarithm(neglog10[span] * -np.log(10))
+
+    if weights is not None:  # Scaled within each family, so that no square underflows.
+        _, heaviest = family_range(np.where(np.isnan(p), np.nan, weights), grouping)
+        weights = weights / np.where(heaviest > 0, heaviest, 1.0)[grouping.row_codes]
+    sums = _sums(p, np.empty(0) if weights is None else weights, grouping, terms_in)
     m = sums[TESTS]
     notes.refuse(column, (m > 0) & (sums[ALL_WEIGHT] == 0), "Every weight is 0 in {where}.")
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -23,7 +23,13 @@ from fdr_frames._verbs.typed import verb
 @verb
 @documented(LIU_XIE)
 def combine(
-    frame: Any, p: Names = None, *, by: Keys, method: str = "simes", weights: str | None = None
+    frame: Any,
+    p: Names = None,
+    *,
+    by: Keys,
+    method: str = "simes",
+    weights: str | None = None,
+    neglog10: Names | bool = None,
 ) -> Any:
     """Combine the p-values of each family into one, such as a gene's from its variants.
 
@@ -33,8 +39,8 @@ def combine(
         The columns that say which rows belong together.
     method : str
         One of `simes`, `bonferroni`, `fisher`, `stouffer` and `cauchy`. In the last two, one
-        p-value of 1 would cancel any signal, so in a family of m it is read as 1 − 1/(2m), with a
-        warning.
+        p-value within 1e-9 of 1 would cancel any signal, so in a family of m it is read as
+        1 − 1/(2m), with a warning.
     weights : str, optional
         For `stouffer` and `cauchy`, a column of weights chosen without looking at the p-values.
 
@@ -60,17 +66,17 @@ def combine(
     engine, method = engine_for(frame), choice("method", method, METHODS)
     if weights is not None and method not in WEIGHTED:
         raise FDRError(f"Only {' and '.join(WEIGHTED)} take `weights`, and the method is {method}.")
-    request = Request.of(
-        engine, p, by, [] if weights is None else [InputColumn("weights", weights, WEIGHT)]
-    )
+    reads = [] if weights is None else [InputColumn("weights", weights, WEIGHT)]
+    request = Request.of(engine, p, by, reads, neglog10=neglog10)
 
     def compute(table: Table) -> FamilyTable:
         blocks, grouping = [], table.grouping(request.keys)
         with table.notes(request.keys, grouping) as notes:
             for column in request.tested:
-                values = checked_pvalues(column, table.numbers(column))
+                values, logs = request.scale.read(table, column)
+                values = checked_pvalues(column, values)
                 given = next(iter(read_all(table, request.others, values).values()), None)
-                tests, pvalue = combined(method, column, values, given, grouping, notes)
+                tests, pvalue = combined(method, column, values, logs, given, grouping, notes)
                 blocks.append((column, {"tests": tests.astype(np.int64), "pvalue": pvalue}))
                 if tests.any():
                     check_context(

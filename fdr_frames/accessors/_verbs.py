@@ -82,10 +82,16 @@ class Verbs:
 
     @documented(like=combine)
     def combine(
-        self, p: Names = None, *, by: Keys, method: str = "simes", weights: str | None = None
+        self,
+        p: Names = None,
+        *,
+        by: Keys,
+        method: str = "simes",
+        weights: str | None = None,
+        neglog10: Names | bool = None,
     ) -> Any:
         """Combine the p-values of each family into one, such as a gene's from its variants."""
-        return combine(self._frame, p, by=by, method=method, weights=weights)
+        return combine(self._frame, p, by=by, method=method, weights=weights, neglog10=neglog10)
 
     @documented(like=empirical_null)
     def empirical_null(self, z: Names | bool = True, *, by: Keys = None) -> Any:

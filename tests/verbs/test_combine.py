@@ -52,7 +52,7 @@ def test_tiny_values_and_ones_in_the_cauchy_test():
     assert_close(one([1e-300, 0.5, 0.9], "cauchy"), [3e-300])
     assert_close(one([1e-308] * 20 + [0.9] * 5, "cauchy") * 1e300, [1.25e-8])
     for method in ("stouffer", "cauchy"):
-        with pytest.warns(fdr.FDRWarning, match="exactly 1"):
+        with pytest.warns(fdr.FDRWarning, match="p-value of 1 would cancel"):
             assert_close(one([1e-9, 1.0], method), one([1e-9, 0.75], method))
 
 
@@ -80,3 +80,47 @@ def test_misuse():
         one([0.5], "cauchy", weights="g")
     with pytest.warns(fdr.FDRWarning, match="filtered"):
         one([0.01] * 30, "simes")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_family_that_spans_many_blocks(method):
+    p = np.random.default_rng(0).uniform(0.001, 0.999, 200_000)
+    p[190_000] = 3e-10
+    expected = {
+        "simes": stats.false_discovery_control(p).min(),
+        "bonferroni": 6e-5,
+        "cauchy": stats.cauchy.sf(np.mean(1 / np.tan(np.pi * p))),
+    }.get(method) or stats.combine_pvalues(p, method).pvalue
+    result = pl.DataFrame({"p": p, "g": 1}).fdr.combine(by="g", method=method)
+    assert result.row(0) == (1, 200_000, pytest.approx(expected, rel=1e-8))
+
+
+@pytest.mark.parametrize("method", ["stouffer", "cauchy"])
+def test_nearly_one_is_one(method):
+    with pytest.warns(fdr.FDRWarning, match="1 of them"):
+        result = pl.DataFrame({"p": [1e-8, 1 - 1e-16], "g": 1}).fdr.combine(by="g", method=method)
+    assert_close(result["pvalue"], DEFINITIONS[method](np.array([1e-8, 0.75]), np.ones(2)), 1e-7)
+
+
+@pytest.mark.parametrize("method", ["stouffer", "cauchy"])
+def test_the_scale_of_another_familys_weights_is_irrelevant(method):
+    frame = pl.DataFrame(
+        {"p": [0.1, 0.3] * 2, "g": [1, 1, 2, 2], "w": [1, 2, 1e-170, 2e-170]}, strict=False
+    )
+    expected = DEFINITIONS[method](np.array([0.1, 0.3]), np.array([1.0, 2.0]))
+    assert_close(frame.fdr.combine(by="g", method=method, weights="w")["pvalue"], [expected] * 2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_neglog10(engine, method):
+    frame = pl.DataFrame({"x": [3.0, 0.2, None], "g": 1})
+    result = run(engine, fdr.combine, frame, by="g", neglog10="x", method=method)
+    assert_close(result["pvalue"], DEFINITIONS[method](10 ** -np.array([3, 0.2]), np.ones(2)))
+
+
+def test_stouffer_uses_a_pvalue_that_underflows():
+    frame = pl.DataFrame(
+        {"x": [-stats.norm.logsf(50) / np.log(10), np.log10(2)], "w": [1, 10], "g": 1}
+    )
+    result = frame.fdr.combine(by="g", neglog10="x", method="stouffer", weights="w")
+    assert_close(result["pvalue"], stats.norm.sf(50 / np.sqrt(101)), 1e-9)
