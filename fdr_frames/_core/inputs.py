@@ -1,18 +1,20 @@
 """From plain arrays to a `Sample`: the one entry for verbs, array calls and simulations."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdr_frames._core.checking.columns import ColumnSource, InputColumn, ranks_of, read_all
 from fdr_frames._core.checking.notes import FamilyWarnings
-from fdr_frames._core.checking.numbers import as_floats, checked_pvalues
+from fdr_frames._core.checking.numbers import as_floats, checked_pvalues, is_masked
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.sorting.families import sort_families
+from fdr_frames._core.sorting.families import at_key_precision, sort_families, sorting_key
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Bools, Floats
+
+TABLE_P = ("table", "p")
 
 
 class OwnPValues(NamedTuple):
@@ -20,6 +22,7 @@ class OwnPValues(NamedTuple):
 
     column: str  # Warnings name this column, since there is none of p-values.
     make: Callable[[Mapping[Any, Floats]], Floats]  # The columns have passed their checks.
+    reads_table_p: bool = False  # The table's own p-values, if any, come as TABLE_P to compare.
 
 
 def make_sample(
@@ -28,17 +31,21 @@ def make_sample(
     grouping: Grouping,
     notes: FamilyWarnings,
     source: ColumnSource | None = None,
-    reads: Iterable[InputColumn] = (),
+    reads: Sequence[InputColumn] = (),
     is_z: bool = False,
     neglog10: Floats | None = None,
 ) -> Sample:
     if is_z:
-        key = 0.5 + np.arctan(values) / np.pi  # The sort works on [0, 1].
+        values = at_key_precision(values)
+        key = sorting_key(values)
     elif neglog10 is not None:
         key = values
     else:
         key = values = checked_pvalues(column, values)
     others = {} if source is None else read_all(source, reads, values)
+    for read in reads:
+        if read.kind.is_needed:
+            key = values = np.where(np.isnan(others[read.column]), np.nan, values)
     return Sample(column, values, sort_families(key, grouping), notes, others, is_z, neglog10)
 
 
@@ -72,6 +79,8 @@ class _Keywords:
                     f"An array has no column {column!r}: pass its values in the call, as "
                     f"`{column if is_one_of_several else parameter}=`."
                 )
+            if isinstance(values, Mapping | Set):
+                raise FDRError(f"`{parameter}` holds a value for each test, in their order.")
             values = np.full(1 if rows is None else rows, values) if np.isscalar(values) else values
             self._values[column], rows = values, len(values) if rows is None else rows
             if len(values) != rows:
@@ -85,8 +94,9 @@ class _Keywords:
         return ranks_of(self._values[name])
 
     def flags(self, name: str, missing: bool = False) -> Bools | None:
-        values = np.asarray(self._values[name])
-        return values if values.dtype == np.bool_ else None
+        given = self._values[name]
+        values = np.ma.filled(given, missing) if is_masked(given) else np.asarray(given)
+        return np.asarray(values) if np.asarray(given).dtype == np.bool_ else None
 
 
 def array_sample(

@@ -8,6 +8,7 @@ from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import quantile
 from fdr_frames._core.sample import Sample
+from fdr_frames._core.sorting.families import sorting_key
 from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
@@ -30,7 +31,7 @@ def _median(values: Rows) -> float:
 
 def inflation(sample: Sample, squares: Floats) -> Floats:
     """The genomic λ of each family, from z² in the sample's order."""
-    by_size = sample.families.resort(np.arctan(squares) * (2 / np.pi))
+    by_size = sample.families.resort(sorting_key(squares))
     return _median(by_size.offsets, by_size.to_sorted(squares)) / MEDIAN_SQUARE
 
 

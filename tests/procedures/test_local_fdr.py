@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -259,3 +260,36 @@ def test_it_rejects_at_a_level_or_a_cost(leukemia):
     lines = leukemia.fdr.summary(fdr.LocalFDR(alpha=0.2), z="t", by="contrast")
     assert lines["rejections"].sum() == by_z["lfdr_reject"].sum() == (by_z["lfdr"] <= 0.2).sum()
     assert "nothing is proven" in lines["guarantee"][0]
+
+
+@pytest.mark.parametrize("procedure", ON_Z, ids=repr)
+@pytest.mark.parametrize("side", [1, -1])
+def test_signals_on_one_side_do_not_vouch_for_the_other(procedure, side):
+    z = np.random.default_rng(1).normal(np.repeat([0, 3], [9000, 1000]))
+    frame = pl.DataFrame({"z": np.append(side * z, z[:100]), "g": np.arange(10_100) < 10_000})
+    lfdr = frame.fdr.annotate(procedure, z="z", by="g")["lfdr"].to_numpy()[:10_000]
+    assert true_lfdr(z.min()) > 0.999
+    assert lfdr[z < -3].min() > 0.5 and lfdr[z > 5].max() < 0.001
+
+
+def test_a_null_that_is_too_narrow_warns():
+    rng = np.random.default_rng(0)
+    frame = pl.DataFrame({"z": rng.normal(0, np.where(rng.random(5000) < 0.7, 0.2, 1))})
+    for call in (frame.fdr.empirical_null, partial(frame.fdr.lfdr, null="empirical")):
+        with pytest.warns(fdr.FDRWarning, match="too narrow to trust"):
+            call(z="z")
+
+
+@pytest.mark.usefixtures("both_ways")
+@ignore_data_warnings
+@pytest.mark.parametrize("procedure", ON_Z[::2], ids=repr)
+@pytest.mark.parametrize("scale", [1e-320, 1e-200, 1e-17, 1e200])
+def test_z_values_on_any_scale(procedure, scale):
+    z = shifted(600)
+    lfdr = procedure(z=z * scale)["lfdr"]
+    assert not ((lfdr < 0) | (lfdr > 1)).any()
+    empirical = replace(procedure, null="empirical")
+    if scale > 1e-300:
+        np.testing.assert_allclose(
+            empirical(z=z * scale)["lfdr"], empirical(z=z)["lfdr"], atol=1e-4
+        )

@@ -12,6 +12,7 @@ from fdr_frames._core.sorting.partition import PARTITION_KERNELS, partition
 from fdr_frames._core.types import Array, Floats, Indices, Ints
 
 FEWEST_FOR_BUCKETS = 4096
+DROPPED_BITS = 3  # Shifting these out brings the bits of any float below those of 1.
 
 
 @native_kernel
@@ -194,4 +195,9 @@ def sorting_key(values: Floats) -> Floats:
     """Any numbers as ones in [0, 1) of the same order, to 8 units in the last place. NaN stays."""
     bits = (values + 0.0).view(np.int64)
     ordered = (bits ^ ((bits >> 63) | np.int64(-(2**63)))).view(np.uint64)
-    return np.where(np.isnan(values), np.nan, (ordered >> np.uint64(3)).view(np.float64))
+    return np.where(np.isnan(values), np.nan, (ordered >> np.uint64(DROPPED_BITS)).view(np.float64))
+
+
+def at_key_precision(values: Floats) -> Floats:
+    """Without the bits that `sorting_key` drops, so that the sorted values never step down."""
+    return (values.view(np.int64) >> DROPPED_BITS << DROPPED_BITS).view(np.float64)

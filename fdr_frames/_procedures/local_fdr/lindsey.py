@@ -8,7 +8,7 @@ import numpy as np
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Floats, Rows, Shared
-from fdr_frames._procedures.fitting import DIVERGED, FITTED, TOO_FEW, poisson_regression
+from fdr_frames._procedures.fitting import DIVERGED, FITTED, NARROWEST, TOO_FEW, poisson_regression
 
 BINS = 119
 MOST_DF = 30
@@ -34,7 +34,7 @@ def design_matrix(basis: str, df: int) -> Floats:
 def lindsey(z: Rows, low: float, high: float, design: Shared, log_density: Rows) -> float:
     """log f̂ at the z in (low, high]. Returns how the fit went."""
     first, last = count_up_to(z, low), count_up_to(z, high)
-    if last <= first or z[first] == z[last - 1]:
+    if last <= first or z[last - 1] - z[first] < NARROWEST:
         return TOO_FEW
     start, width = z[first], (z[last - 1] - z[first]) / BINS
     counts, occupied = np.zeros(BINS), 0

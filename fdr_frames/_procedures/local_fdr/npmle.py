@@ -7,7 +7,7 @@ import numpy as np
 from fdr_frames._core.compiling.compiler import per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Rows
-from fdr_frames._procedures.fitting import DIVERGED, FITTED, TOO_FEW
+from fdr_frames._procedures.fitting import DIVERGED, FITTED, NARROWEST, TOO_FEW
 from fdr_frames._procedures.mixtures import fit_mixture
 
 ATOMS = 300
@@ -25,7 +25,7 @@ def npmle(z: Rows, low: float, high: float, sigma: float, log_density: Rows) -> 
     values = 1
     for i in range(first + 1, last):
         values += z[i] > z[i - 1]
-    if values < FEWEST_VALUES:
+    if values < FEWEST_VALUES or z[last - 1] - z[first] < NARROWEST:
         return TOO_FEW
     start, width = z[first], (z[last - 1] - z[first]) / (NODES - 1)
     per_atom = (NODES - 1) // (ATOMS - 1)

@@ -11,6 +11,12 @@ from fdr_frames._core.types import Floats
 from fdr_frames._procedures.local_fdr.central_normal import central_normal, quadrature
 
 QUARTILE = 0.6744897501960817  # Of the standard normal.
+NARROWEST_SOUND = 0.7  # Real nulls as narrow as 0.75 occur.
+TOO_NARROW = (
+    "The empirical null in {where} has a deviation under 0.7, too narrow to trust: ordinary "
+    "z-values then look like discoveries. Sparse counts do this, since their z-values crowd near "
+    '0. Drop the rows with few counts first, or use `null="theoretical"`.'
+)
 NO_NULL = (
     "No empirical null can be fitted in {where}: the central z-values are too few, too tied or "
     "not bell-shaped. The results there are left missing."
@@ -56,6 +62,7 @@ class Null:
             sample.offsets, z, quadrature(), row_cost=2, family_cost=5000
         )
         sample.flag(np.isnan(centre), NO_NULL)
+        sample.flag(scale < NARROWEST_SOUND, TOO_NARROW)
         return cls(centre, scale, pi0)
 
     def quartiles(self) -> tuple[Floats, Floats]:

@@ -55,9 +55,8 @@ class LocalFDR(Procedure):
     ----------
     density : str, optional
         How f is estimated: `grenander`, `strimmer`, `kernel`, `lindsey` or `npmle`.
-        The default is `grenander`
-        for p-values and `lindsey` for z-values. The last two need z-values; given z-values, the
-        others read their two-sided p-values.
+        The default is `grenander` for p-values and `lindsey` for z-values. The last two need
+        z-values; given z-values, the others read their two-sided p-values.
     pi0 : float, str or estimator, optional
         The share of true nulls, as a number, an estimator or its short name. By default it is
         Storey's estimate, or the empirical null's own.
@@ -244,5 +243,5 @@ class LocalFDR(Procedure):
             ratio = density_ratio(sample, z, family, null, density, self.basis, self.df)
             lfdr = np.minimum(1.0, pi0[family] * ratio)
             if self.guard:
-                guard_z(sample, z, two_sided, pi0, lfdr)
+                guard_z(sample, z, z > null.centre[family], two_sided, pi0, lfdr)
         return _outcome(sample, lfdr, pi0)
