@@ -11,7 +11,7 @@ import fdr_frames as fdr
 from fdr_frames._cli import options as o
 from fdr_frames._cli.jobs import Job
 from fdr_frames._cli.language import speaking_flags
-from fdr_frames._cli.values import PARSERS, parse_pi0, parse_procedure
+from fdr_frames._cli.values import PARSERS, number_or_name, parse_pi0, parse_procedure
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
 from fdr_frames._files.replacing import check_writable, replacing
@@ -70,6 +70,7 @@ def command(name: str, example: str, *own: click.Option) -> Callable[[Any], None
 def _add_procedure(command_name: str, preset: Preset) -> None:
     def run(job: Job, name: str | None, discoveries: bool, **own: Any) -> None:
         parsed = {key: PARSERS[key](text) for key, text in own.items() if key in PARSERS}
+        parsed |= {key: number_or_name(own[key]) for key in o.numbers_or_columns(preset)}
         job.annotate(preset.kind(**own | parsed), name, discoveries)
 
     described = getattr(Accessor, command_name.replace("-", "_"), preset.kind)
@@ -139,9 +140,10 @@ def plot(job: Job, output: str, kind: str, procedure: Sequence[str], **given: An
     first = [given.pop("effect")] if kind == "volcano" else []
     os.environ["MPLBACKEND"] = "Agg"
     method = getattr(Plots, kind.replace("-", "_"))
+    plans = [plan_of(each) for each in procedures]
     figure = job.apply(
-        job.open(),
-        [plan_of(each) for each in procedures],
+        job.open(plans),
+        plans,
         lambda table, **columns: method(Plots(table), *first, *procedures, **given, **columns),
         keeps_z=False,
     )

@@ -69,6 +69,12 @@ PROCEDURES = option(
 )
 
 
+def numbers_or_columns(preset: Preset) -> list[str]:
+    """The fields that take a number or the name of a column, such as `n_tests`."""
+    named = (each for each in fields(preset.kind) if "kind" in each.metadata)
+    return [each.name for each in named if {int, float} & set(get_args(each.type))]
+
+
 def own_options(preset: Preset) -> Iterator[Option]:
     """An option for each of a procedure's fields, with the first sentence of its docstring."""
     described = entries(sections(preset.kind).get("Parameters", ""))
@@ -77,7 +83,7 @@ def own_options(preset: Preset) -> Iterator[Option]:
         words = " ".join(described.get(each.name, "").partition("\n")[2].split())
         text = re.split(r"(?<=\.) ", words)[0].replace("`", "")
         kind = get_args(each.type)[0] if NoneType in get_args(each.type) else each.type
-        if each.name in PARSERS:
+        if each.name in (*PARSERS, *numbers_or_columns(preset)):
             text = PI0_HELP if "estimator" in words else text
             yield option(
                 flag(each.name), text, f"{default:g}" if isinstance(default, float) else default

@@ -59,6 +59,5 @@ def parse_null(text: str) -> Any:
 
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "pi0": parse_pi0,
-    "n_tests": number_or_name,
     "null": parse_null,
 }

@@ -1,12 +1,10 @@
 """Kernels that several methods share. `p` is one family's p-values, in ascending order."""
 
-import math
-
 import numpy as np
 
 from fdr_frames._core.compiling.compiler import helper, per_family
 from fdr_frames._core.compiling.threads import over_blocks
-from fdr_frames._core.types import Bools, Floats, Rows
+from fdr_frames._core.types import Array, Bools, Floats, Rows
 
 # Numbers this close are equal on paper and differ by rounding alone.
 TIE = 1e-12
@@ -74,11 +72,6 @@ def decide(padj: Floats, level: float) -> Bools:
 
 
 @helper
-def normal_cdf(z: float) -> float:
-    return 0.5 * math.erfc(-z * 0.7071067811865476)
-
-
-@helper
 def quantile(values: Floats, share: float) -> float:
     """The linearly interpolated quantile of sorted values."""
     position = share * (len(values) - 1)
@@ -86,3 +79,8 @@ def quantile(values: Floats, share: float) -> float:
     if position == below:
         return float(values[below])
     return float(values[below] + (position - below) * (values[below + 1] - values[below]))
+
+
+def split_where_changed(items: Array, keys: Array) -> list[Array]:
+    """The runs of items whose neighbouring keys are equal."""
+    return np.split(items, np.flatnonzero(keys[1:] != keys[:-1]) + 1) if len(items) else []

@@ -6,43 +6,48 @@ which would end the loop over families.
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper
+from fdr_frames._core.compiling.compiler import helper, helper_or
 from fdr_frames._core.types import Floats
 
+RIDGE = 1e-12  # This share is added to a diagonal, which keeps the matrix regular.
+NARROWEST = 1e-290  # Values that span less cannot be cut into bins.
 FITTED, TOO_FEW, DIVERGED = 0, 1, 2  # How a fit went.
 
 
-@helper
-def factorise(matrix: Floats, band: int) -> None:
-    """Cholesky's method in place, on the diagonal and `band` places below it.
+def _solve_by_columns(matrix: Floats, right: Floats) -> Floats:
+    n, x, ridge = len(right), right.copy(), RIDGE * matrix.diagonal()
+    for j in range(n):
+        matrix[j, j] = np.sqrt(max(matrix[j, j], 0.0) + ridge[j] + 1e-300)
+        column = matrix[j + 1 :, j]
+        column /= matrix[j, j]
+        matrix[j + 1 :, j + 1 :] -= column[:, None] * column
+        x[j] /= matrix[j, j]
+        x[j + 1 :] -= column * x[j]
+    for j in range(n - 1, -1, -1):
+        x[j] /= matrix[j, j]
+        x[:j] -= matrix[j, :j] * x[j]
+    return x
 
-    A tiny ridge keeps the matrix regular.
-    """
-    for i in range(len(matrix)):
-        first = max(0, i - band)
-        for j in range(first, i + 1):
+
+@helper_or(_solve_by_columns)
+def solve_positive(matrix: Floats, right: Floats) -> Floats:
+    """By Cholesky's method, which reads the matrix's lower half and overwrites it."""
+    n, x = len(right), right.copy()
+    for i in range(n):
+        for j in range(i + 1):
             rest = matrix[i, j]
-            for k in range(first, j):
+            for k in range(j):
                 rest -= matrix[i, k] * matrix[j, k]
             if j < i:
                 matrix[i, j] = rest / matrix[j, j]
+                x[i] -= matrix[i, j] * x[j]
             else:
-                matrix[i, i] = np.sqrt(max(rest, 0.0) + 1e-12 * matrix[i, i] + 1e-300)
-
-
-@helper
-def solve_positive(matrix: Floats, right: Floats, band: int) -> Floats:
-    """The matrix, of which only the lower band is read, is left factorised."""
-    factorise(matrix, band)
-    n, x = len(right), right.copy()
-    for i in range(n):
-        for k in range(max(0, i - band), i):
-            x[i] -= matrix[i, k] * x[k]
+                matrix[i, i] = np.sqrt(max(rest, 0.0) + RIDGE * matrix[i, i] + 1e-300)
         x[i] /= matrix[i, i]
-    for i in range(n - 1, -1, -1):
-        for k in range(i + 1, min(n, i + band + 1)):
-            x[i] -= matrix[k, i] * x[k]
-        x[i] /= matrix[i, i]
+    for j in range(n - 1, -1, -1):
+        x[j] /= matrix[j, j]
+        for i in range(j):
+            x[i] -= matrix[j, i] * x[j]
     return x
 
 
@@ -59,7 +64,7 @@ def poisson_regression(design: Floats, counts: Floats, log_means: Floats) -> boo
                 gradient[i] += design[cell, i] * (counts[cell] - mean)
                 for j in range(i + 1):
                     hessian[i, j] += design[cell, i] * design[cell, j] * mean
-        step = solve_positive(hessian, gradient, terms)
+        step = solve_positive(hessian, gradient)
         promised = 0.0
         for i in range(terms):
             promised += step[i] * gradient[i]

@@ -4,13 +4,67 @@ It maximises Σ share·log f − Σ weights over weights ≥ 0, whose optimum ha
 step fits a quadratic over the atoms in use and those where the gradient peaks.
 """
 
-import math
-
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper
+from fdr_frames._core.compiling.compiler import helper, helper_or
 from fdr_frames._core.types import Array, Floats, Ints
 from fdr_frames._procedures.fitting import solve_positive
+
+MOST_STEPS = 500
+LARGEST_FALL = 0.9  # A density that is let fall near 0 in a thin tail takes many steps to recover.
+
+
+# The NumPy forms add in the order of the loops, without BLAS, so that both give the same digits.
+def _products_in_numpy(matrix: Array, vector: Floats) -> Floats:
+    if matrix.shape[1] < len(matrix) * 10:
+        return np.asarray((matrix * vector).cumsum(axis=1)[:, -1])
+    return np.array([(row * vector).cumsum()[-1] for row in matrix])
+
+
+@helper_or(_products_in_numpy)
+def _products(matrix: Array, vector: Floats) -> Floats:
+    products = np.empty(len(matrix))
+    for i in range(len(matrix)):
+        total = 0.0
+        for j in range(len(vector)):
+            total += matrix[i, j] * vector[j]
+        products[i] = total
+    return products
+
+
+def _mix_in_numpy(likelihood: Array, atoms: Ints, weights: Floats) -> Floats:
+    mixed = np.zeros(likelihood.shape[1])
+    for atom, weight in zip(atoms[weights != 0], weights[weights != 0], strict=True):
+        mixed += weight * likelihood[atom]
+    return mixed
+
+
+@helper_or(_mix_in_numpy)
+def _mix(likelihood: Array, atoms: Ints, weights: Floats) -> Floats:
+    mixed = np.zeros(likelihood.shape[1])
+    for a in range(len(atoms)):
+        for node in range(len(mixed) if weights[a] else 0):
+            mixed[node] += weights[a] * likelihood[atoms[a], node]
+    return mixed
+
+
+def _hessian_in_numpy(likelihood: Array, atoms: Ints, scale: Floats) -> Floats:
+    rows, hessian = likelihood[atoms], np.empty((len(atoms), len(atoms)))
+    for a in range(len(atoms)):
+        hessian[a, : a + 1] = hessian[: a + 1, a] = _products(rows[: a + 1], rows[a] * scale)
+    return hessian
+
+
+@helper_or(_hessian_in_numpy)
+def _hessian(likelihood: Array, atoms: Ints, scale: Floats) -> Floats:
+    hessian = np.empty((len(atoms), len(atoms)))
+    for a in range(len(atoms)):
+        for b in range(a + 1):
+            one, other, total = likelihood[atoms[a]], likelihood[atoms[b]], 0.0
+            for node in range(len(scale)):
+                total += other[node] * (one[node] * scale[node])
+            hessian[a, b] = hessian[b, a] = total
+    return hessian
 
 
 @helper
@@ -24,14 +78,12 @@ def _nonnegative_minimum(hessian: Floats, linear: Floats, start: Floats, gap: fl
             if free[i]:
                 chosen[size] = i
                 size += 1
-        block, right = np.empty((size, size)), np.empty(size)
+        block, right, slopes = np.empty((size, size)), np.empty(size), _products(hessian, w)
         for a in range(size):
-            right[a] = linear[chosen[a]]
-            for b in range(n):
-                right[a] -= hessian[chosen[a], b] * w[b]
+            right[a] = linear[chosen[a]] - slopes[chosen[a]]
             for b in range(size):
                 block[a, b] = hessian[chosen[a], chosen[b]]
-        step = solve_positive(block, right, size)
+        step = solve_positive(block, right)
         length, blocked = 1.0, -1
         for a in range(size):
             if w[chosen[a]] + length * step[a] < 0:
@@ -41,27 +93,14 @@ def _nonnegative_minimum(hessian: Floats, linear: Floats, start: Floats, gap: fl
         if blocked >= 0:
             w[blocked], free[blocked] = 0.0, False
             continue
-        steepest, release = gap / 10, -1
+        steepest, release, slopes = gap / 10, -1, _products(hessian, w)
         for i in range(n):
-            if not free[i]:
-                pull = linear[i]
-                for b in range(n):
-                    pull -= hessian[i, b] * w[b]
-                if pull > steepest:
-                    steepest, release = pull, i
+            if not free[i] and linear[i] - slopes[i] > steepest:
+                steepest, release = linear[i] - slopes[i], i
         if release < 0:
             break
         free[release] = True
     return w
-
-
-@helper
-def _mix(likelihood: Array, atoms: Ints, weights: Floats) -> Floats:
-    mixed = np.zeros(likelihood.shape[1])
-    for a in range(len(atoms)):
-        for node in range(len(mixed)):
-            mixed[node] += weights[a] * likelihood[atoms[a], node]
-    return mixed
 
 
 @helper
@@ -70,55 +109,39 @@ def fit_mixture(likelihood: Array, shares: Floats, weights: Floats, gap: float) 
 
     `likelihood` has a row for each atom. The mean log-likelihood ends within `gap` of its maximum.
     """
-    size, nodes = likelihood.shape
-    pull, ratio, atoms = np.empty(size), np.empty(nodes), np.empty(size, np.int64)
-    f = _mix(likelihood, np.arange(size), weights)
-    for _ in range(500):
-        for node in range(nodes):
-            ratio[node] = shares[node] / f[node]
-        steepest = total = 0.0
-        for atom in range(size):
-            gradient = 0.0
-            for node in range(nodes):
-                gradient += likelihood[atom, node] * ratio[node]
-            pull[atom], steepest, total = gradient, max(steepest, gradient), total + weights[atom]
-        if steepest * total <= 1 + gap:
-            return True
+    size = len(likelihood)
+    atoms = np.arange(size)
+    f = _mix(likelihood, atoms, weights)
+    for _ in range(MOST_STEPS):
+        ratio = shares / f
+        pull = _products(likelihood, ratio)
+        steepest = total = growth = 0.0
         count = 0
         for atom in range(size):
+            steepest, total = max(steepest, pull[atom]), total + weights[atom]
             neighbours = max(pull[max(atom - 1, 0)], pull[min(atom + 1, size - 1)], 1.0)
             if weights[atom] > 0 or pull[atom] >= neighbours:
                 atoms[count] = atom
                 count += 1
-        hessian, linear, now = np.empty((count, count)), np.empty(count), np.empty(count)
+        if steepest * total <= 1 + gap:
+            return True
+        linear, now = np.empty(count), np.empty(count)
         for a in range(count):
             linear[a], now[a] = 2 * pull[atoms[a]] - 1, weights[atoms[a]]
-            for node in range(nodes):
-                ratio[node] = likelihood[atoms[a], node] * shares[node] / f[node] ** 2
-            for b in range(a + 1):
-                entry = 0.0
-                for node in range(nodes):
-                    entry += ratio[node] * likelihood[atoms[b], node]
-                hessian[a, b] = hessian[b, a] = entry
-        goal = _nonnegative_minimum(hessian, linear, now, gap)
-        growth = 0.0
+        move = _nonnegative_minimum(
+            _hessian(likelihood, atoms[:count], ratio / f), linear, now, gap
+        )
         for a in range(count):
-            goal[a] -= now[a]
-            growth += goal[a]
-        change, length = _mix(likelihood, atoms[:count], goal), 1.0
-        # A density that is let fall near 0 in a thin tail takes many steps to recover.
-        for node in range(nodes):
-            if change[node] < 0:
-                length = min(length, -0.9 * f[node] / change[node])
+            move[a] -= now[a]
+            growth += move[a]
+        change = _mix(likelihood, atoms[:count], move)
+        relative = change / f
+        length = LARGEST_FALL / max(LARGEST_FALL, -relative.min())
         while length > 1e-10:
-            gain = -length * growth
-            for node in range(nodes):
-                gain += shares[node] * math.log1p(length * change[node] / f[node])
-            if gain >= -1e-15:
+            if (shares * np.log1p(length * relative)).sum() - length * growth >= -1e-15:
                 break
             length /= 2
         for a in range(count):
-            weights[atoms[a]] = max(0.0, now[a] + length * goal[a])
-        for node in range(nodes):
-            f[node] += length * change[node]
+            weights[atoms[a]] = max(0.0, now[a] + length * move[a])
+        f = f + length * change
     return False

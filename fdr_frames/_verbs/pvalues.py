@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import COUNT, ColumnKind, InputColumn, read_all, wald
+from fdr_frames._core.checking.columns import COUNT, FREEDOM, InputColumn, read_all, wald
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number, whole
 from fdr_frames._core.errors import FDRError
@@ -21,7 +21,6 @@ from fdr_frames._verbs.transforms import count_rows, row_noise
 from fdr_frames._verbs.typed import verb
 
 Freedom: TypeAlias = float | str
-FREEDOM = ColumnKind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
 # Each kind of statistic: how many degrees of freedom it may be given, and whether it has two tails.
 KINDS = {
     "z": ((0,), True),

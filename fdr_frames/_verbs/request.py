@@ -1,7 +1,8 @@
 """The columns that a call works on."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,19 +11,20 @@ from fdr_frames._core.checking.columns import InputColumn
 from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.compiling.threads import run_all, thread_count
 from fdr_frames._core.errors import FDRError
-from fdr_frames._core.inputs import make_sample, sample_of_own_pvalues
+from fdr_frames._core.inputs import TABLE_P, make_sample, sample_of_own_pvalues
 from fdr_frames._core.pitfalls import LABEL_COLUMNS, check_context
-from fdr_frames._core.sample import SUBSAMPLE_SIZE, Sample
+from fdr_frames._core.sample import SUBSAMPLE_SIZE, Sample, thinned_out
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats
 from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import check_input
-from fdr_frames._verbs.guessing import find_p
+from fdr_frames._verbs.guessing import find_p, is_p_name
 from fdr_frames._verbs.names import Keys, Names, existing, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
 T = TypeVar("T")
+TOP_HIT = 1e-6
 FEWEST_ROWS_APART = 8000  # On fewer, threads only wait for each other's Python.
 
 
@@ -37,6 +39,7 @@ class Request:
     scale: Scale
     labels: Sequence[str]  # Columns that tell whether the rows are tests.
     is_p_column: bool
+    table_p: str | None = None  # The p-values to compare with those that a procedure makes.
 
     @classmethod
     def of(
@@ -84,6 +87,9 @@ class Request:
             p = Scaled(plan.own_pvalues.column, Scale("own", own=plan.own_pvalues))
         request = cls.of(engine, p, by, plan.reads, **scales)
         check_input(plan, request.is_z, grouped=bool(request.keys))
+        if plan.own_pvalues and plan.own_pvalues.reads_table_p and not engine.is_series:
+            found = [name for name in engine.columns if is_p_name(name)]
+            return replace(request, table_p=found[0] if len(found) == 1 else None)
         return request
 
     @property
@@ -97,7 +103,10 @@ class Request:
 
     @property
     def reads(self) -> list[str]:
-        return list(dict.fromkeys([*self.core, *(r.column for r in self.others), *self.labels]))
+        named = [read.column for read in self.others]
+        return list(
+            dict.fromkeys([*self.core, *named, *self.labels, *filter(None, [self.table_p])])
+        )
 
     def output(self, column: Any, name: str) -> Any:
         if self.listed and isinstance(column, tuple):
@@ -116,7 +125,11 @@ class Request:
         self, table: Table, column: str, grouping: Grouping, notes: FamilyWarnings
     ) -> Sample:
         if self.scale.own:
-            return sample_of_own_pvalues(self.scale.own, grouping, notes, table, self.others)
+            sample = sample_of_own_pvalues(self.scale.own, grouping, notes, table, self.others)
+            if self.table_p is not None:
+                with suppress(FDRError):  # Nobody named that column, so it must not stop the call.
+                    sample.others = {**sample.others, TABLE_P: table.numbers(self.table_p)}
+            return sample
         values, logs = self.scale.read(table, column)
         sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z, logs)
         if len(sample.p) and not self.is_z:
@@ -146,14 +159,11 @@ class Request:
         return results
 
     def seen_labels(self, table: Table, p: Floats) -> dict[str, set[str]]:
-        """The labels on some tested rows: a run, since labels may cycle, and a spread."""
+        """The labels on some tested rows: a run, since labels may cycle, a spread, and top hits."""
         if not self.labels:
             return {}
-        rows = np.append(
-            np.arange(min(len(p), SUBSAMPLE_SIZE)),
-            np.arange(0, len(p), len(p) // SUBSAMPLE_SIZE + 1),
-        )
-        rows = rows[~np.isnan(p[rows])]
+        tested, hits = np.flatnonzero(p == p), np.flatnonzero(p < TOP_HIT)
+        rows = np.concatenate([tested[:SUBSAMPLE_SIZE], thinned_out(tested), thinned_out(hits)])
         return {
             name: {cell for (cell,) in table.pick([name], rows).cells() if isinstance(cell, str)}
             for name in self.labels

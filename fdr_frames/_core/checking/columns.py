@@ -22,6 +22,7 @@ class ColumnKind(NamedTuple):
     is_sound: Callable[[Floats], Bools]
     hint: str = ""
     takes_flags: bool = False  # As 1 and 0.
+    is_needed: bool = False  # A row in which it is missing is not a test.
     labels: Literal["never", "unless numbers", "always"] = "never"
 
     def checked(self, column: str, values: Floats, tested: Bools) -> Floats:
@@ -47,7 +48,10 @@ COUNT = ColumnKind(
     lambda x: np.isnan(x) | ((x >= 0) & (x == np.floor(x)) & (x < 2**50)),
     "Counts are whole numbers, and not negative.",
 )
-COVARIATE = ColumnKind("", lambda x: np.ones(len(x), np.bool_), labels="unless numbers")
+FREEDOM = ColumnKind("that cannot be degrees of freedom", lambda x: ~(x <= 0))
+NUMBER = ColumnKind("", lambda x: np.ones(len(x), np.bool_))
+ESTIMATE = NUMBER._replace(is_needed=True)
+COVARIATE = NUMBER._replace(labels="unless numbers")
 LABEL = COVARIATE._replace(labels="always")
 MOST_CATEGORIES = 200
 
@@ -142,8 +146,10 @@ def read_all(
 
 
 def wald(source: ColumnSource, beta: str, se: str) -> Floats:
-    """The estimate over its standard error."""
+    """The estimate over its standard error. Where both are 0, nothing was tested: it is NaN."""
     estimates = source.numbers(beta)
-    errors = STANDARD_ERROR.checked(se, source.numbers(se), ~np.isnan(estimates))
+    errors = source.numbers(se)
+    untested = np.isnan(estimates) | ((estimates == 0) & (errors == 0))
+    STANDARD_ERROR.checked(se, errors, ~untested)
     with np.errstate(over="ignore", invalid="ignore"):
         return estimates / errors

@@ -139,9 +139,7 @@ class FamilyKernel:
     def _native(self) -> Callable[..., None]:
         return CompiledFunction(self._loop, allocates=True)
 
-    def __call__(
-        self, offsets: Ints, *arguments: Any, row_cost: float = 1, family_cost: float = 5
-    ) -> Floats:
+    def _run(self, offsets: Ints, arguments: tuple[Any, ...], compiled_steps: int | None) -> Floats:
         families = len(offsets) - 1
         prepared = [
             _per_family(value) if kind is float else value
@@ -149,13 +147,23 @@ class FamilyKernel:
         ]
         results = np.empty((self._width or 1, 0 if self._returns is None else families))
         results.fill(np.nan)
-        steps = int(int(offsets[-1]) * row_cost + families * family_cost)
-        if self._meter.compiling_pays(steps):
-            loop = self._native
-            over_segments(lambda a, b: loop(a, b, offsets, results, *prepared), offsets, steps)
-        else:
+        if compiled_steps is None:
             as_python(self._loop, 0, families, offsets, results, *prepared)
+        else:
+            loop = self._native
+            over_segments(
+                lambda a, b: loop(a, b, offsets, results, *prepared), offsets, compiled_steps
+            )
         return results if self._width else results[0]
+
+    def __call__(
+        self, offsets: Ints, *arguments: Any, row_cost: float = 1, family_cost: float = 5
+    ) -> Floats:
+        steps = int(int(offsets[-1]) * row_cost + (len(offsets) - 1) * family_cost)
+        return self._run(offsets, arguments, steps if self._meter.compiling_pays(steps) else None)
+
+    def uncompiled(self, offsets: Ints, *arguments: Any) -> Floats:
+        return self._run(offsets, arguments, None)
 
 
 per_family = FamilyKernel

@@ -96,10 +96,16 @@ def over_rows(work: Callable[[slice], T], rows: int) -> list[T]:
     return run_all(lambda start, stop: work(slice(start, stop)), even_spans(rows, threads), threads)
 
 
-def over_blocks(work: Callable[[slice], T], rows: int) -> list[T]:
-    """Like `over_rows`, on spans that stay in the cache through several of NumPy's passes."""
-    if rows < 2 * ROWS_PER_THREAD:
+def over_blocks(work: Callable[[slice], T], rows: int, width: int = 1) -> list[T]:
+    """Like `over_rows`, on spans that stay in the cache through several of NumPy's passes.
+
+    `width` is the number of values that `work` makes of each row.
+    """
+    if rows * width < 2 * ROWS_PER_THREAD:
         return [work(slice(0, rows))]
+    if width > 1:  # Slow work goes block by block, so that Ctrl-C need not wait for it all.
+        spans = even_spans(rows, min(rows, rows * width // IN_CACHE + 1))
+        return run_all(lambda a, b: work(slice(a, b)), spans, thread_count(rows * width))
 
     def each(span: slice) -> list[T]:
         starts = range(span.start, span.stop, IN_CACHE)

@@ -1,0 +1,187 @@
+"""The procedure, and its s-values."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, MISSING, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fdr_frames._core.checking.columns import ESTIMATE, FREEDOM, NUMBER, names_column
+from fdr_frames._core.checking.parameters import column_names, fraction, number
+from fdr_frames._core.compiling.compiler import fast_view, per_family
+from fdr_frames._core.errors import FDRError
+from fdr_frames._core.inputs import TABLE_P, OwnPValues
+from fdr_frames._core.kernels import TIE, split_where_changed
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.types import Floats, Rows
+from fdr_frames._docstrings import documented
+from fdr_frames._procedures.ash import normal_errors
+from fdr_frames._procedures.ash.posterior import shrink
+from fdr_frames._procedures.base import Presets, Procedure
+from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._sources import STEPHENS
+
+ROWS_AT_ONCE = 1 << 19  # Whole families are fitted in runs of about this many rows.
+NO_FIT = "The mixture of effects did not converge in {where}. The results there are left missing."
+WITHHELD = (
+    "{tally} discoveries in {where} have no p-value in the table. DESeq2 withholds it where one "
+    "sample is an outlier, and such an estimate cannot be trusted. Drop the rows without a "
+    "p-value first, or leave `se` out."
+)
+
+
+@per_family
+def _running_mean(lfsr: Rows, out: Rows) -> None:
+    lfsr, out, total = fast_view(lfsr), fast_view(out), 0.0
+    for i in range(len(lfsr)):
+        total += lfsr[i]
+        out[i] = total / (i + 1)
+    for i in range(len(lfsr) - 2, -1, -1):
+        out[i] = out[i + 1] if lfsr[i + 1] <= lfsr[i] * (1 + TIE) else out[i]
+
+
+@documented()
+@dataclass(frozen=True, repr=False)
+class Ash(Procedure):
+    """Adaptive shrinkage: learn how large effects are from all the rows, and judge each by that.
+
+    It reads estimates with their standard errors, so a precise small effect and a noisy large one
+    are told apart. A row whose estimate and error are both 0 was not tested.
+
+    Parameters
+    ----------
+    beta : str
+        The column of estimated effects, such as `log2FoldChange`.
+    se : str, optional
+        The column of their standard errors, such as `lfcSE`. Without it, the table's two-sided
+        p-values give them, and a row without one is not a test. That suits limma's table.
+    df : float or str, optional
+        With `se`, the degrees of freedom of the t-tests, or their column. With few replicates it
+        is needed, or the estimates are taken for more certain than they are.
+
+    Returns
+    -------
+    reject : bool
+        Whether the row is a discovery.
+    padj : float
+        The s-value: the estimated share of wrong signs among the rows at least as certain.
+    lfdr : float
+        The chance that the effect is 0.
+    lfsr : float
+        The chance that the effect is 0 or has the other sign.
+    mean : float
+        The shrunken effect.
+    sd : float
+        Its standard deviation.
+    pi0 : float
+        The family's share of effects that are 0.
+
+    Notes
+    -----
+    Guarantee: none. These are estimates, which assume that small effects are commoner than large
+    ones. With `se` and no `df`, they also assume that each estimate is normal with that error.
+
+    Examples
+    --------
+    >>> shrunk = fdr.annotate(de, fdr.Ash(beta="log_fc"), "pvalue", by="contrast")
+    >>> (shrunk["ash_mean"].abs() <= shrunk["log_fc"].abs()).all()
+    True
+    """
+
+    alpha: float = 0.05
+    _: KW_ONLY
+    beta: str = names_column(ESTIMATE, MISSING)
+    se: str | None = names_column(NUMBER)
+    df: float | str | None = names_column(FREEDOM)
+
+    _commands: ClassVar[Presets] = {"ash": {}}
+    _example: ClassVar[dict[str, Any]] = {"beta": "log_fc", "se": "se"}
+    _sources = (STEPHENS,)
+
+    def __post_init__(self) -> None:
+        self._set(
+            alpha=fraction("alpha", self.alpha),
+            beta=column_names("beta", self.beta),
+            se=None if self.se is None else column_names("se", self.se),
+        )
+        if not isinstance(self.df, str | None):
+            self._set(df=number("df", self.df, 0, np.inf, "(]"))
+        if self.se is None and self.df is not None:
+            raise FDRError("`df` goes with `se`. The table's p-values allow for it already.")
+
+    def _plan(self) -> Plan:
+        return Plan(
+            self,
+            prefix="ash",
+            outputs=("reject", "padj", "lfdr", "lfsr", "mean", "sd", "pi0"),
+            guarantee=f"Aims at a share ≤ {self.alpha:g} of discoveries with the wrong sign or no "
+            "effect, if effects are unimodal at 0. It is an estimate: nothing is proven",
+            sources=self._sources,
+            run=self._run,
+            label="ash",
+            title="adaptive shrinkage",
+            level=self.alpha,
+            own_pvalues=None
+            if self.se is None
+            else OwnPValues(self.beta, self._pvalues, reads_table_p=True),
+        )
+
+    def _pvalues(self, columns: Mapping[Any, Floats]) -> Floats:
+        from scipy.special import ndtr, stdtr
+
+        b, s = columns[self.beta], columns[self.se]
+        s = np.where(np.isnan(b) | ((b == 0) & (s == 0)), np.nan, s)
+        normal_errors.check_estimates(self.beta, b)
+        normal_errors.check_errors(str(self.se), s)
+        lower = -np.abs(b / s)
+        df = columns[self.df] if isinstance(self.df, str) else self.df
+        return np.asarray(2 * (ndtr(lower) if df is None else stdtr(df, lower)))
+
+    def _estimates(self, sample: Sample) -> tuple[Floats, Floats]:
+        """In sorted order, each with the error of a normal."""
+
+        def column(name: Any) -> Floats:
+            return sample.families.to_sorted(sample.others[name])
+
+        b = column(self.beta)
+        if self.se is None:
+            normal_errors.check_estimates(self.beta, sample.others[self.beta])
+            return b, normal_errors.from_pvalues(sample, b)
+        s = column(self.se)
+        if self.df is not None:
+            df = column(self.df) if isinstance(self.df, str) else self.df
+            return b, normal_errors.from_student(b, s, df, sample.p)
+        if TABLE_P in sample.others:
+            normal_errors.flag_far_from_normal(sample, b / s, column(TABLE_P))
+        return b, s
+
+    def _run(self, sample: Sample) -> Outcome:
+        families, (b, s) = sample.families, self._estimates(sample)
+        # Tied p-values in one order, so that the order of the rows changes no sum.
+        order, same = np.arange(len(b)), sample.p[1:] == sample.p[:-1]
+        tied = np.flatnonzero(np.append(same, False) | np.append(False, same)) if len(b) else order
+        runs = np.searchsorted(sample.offsets, tied, side="right")
+        order[tied] = tied[np.lexsort((s[tied], np.abs(b[tied]), sample.p[tied], runs))]
+        results, pi0 = np.empty((4, len(b))), np.full(len(sample.m), np.nan)
+        tested = np.flatnonzero(sample.m)
+        for run in split_where_changed(tested, sample.offsets[tested] // ROWS_AT_ONCE):
+            offsets = sample.offsets[np.append(run, run[-1] + 1)]
+            rows = order[offsets[0] : offsets[-1]]
+            results[:, rows], pi0[run] = shrink(offsets - offsets[0], b[rows], s[rows])
+        sample.flag(np.isnan(pi0), NO_FIT)
+
+        by_lfsr = families.resort(results[1])
+        svalues = by_lfsr.new_rows()
+        _running_mean(by_lfsr.offsets, by_lfsr.p, svalues)
+        svalues = by_lfsr.to_rows(svalues)
+        if TABLE_P in sample.others:
+            self._flag_withheld(sample, svalues)
+        by_value = dict(zip(("lfdr", "lfsr", "mean", "sd"), results, strict=True))
+        return Outcome({"padj": svalues, **by_value}, {"pi0": pi0})
+
+    def _flag_withheld(self, sample: Sample, svalues: Floats) -> None:
+        withheld = np.isnan(sample.families.to_sorted(sample.others[TABLE_P]))
+        rows = np.flatnonzero(withheld & (svalues <= self.alpha * (1 + TIE)))
+        owners = sample.offsets.searchsorted(rows, side="right") - 1
+        found = np.bincount(owners, minlength=len(sample.m)).astype(np.float64)
+        sample.flag(found > 0, WITHHELD, found)
