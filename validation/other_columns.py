@@ -157,8 +157,8 @@ def exact_tests_simulated(effort):
             yield Claim(f"{label}: SL's boundary FDR at 0.2", "not proven", str(last), True)
         yield Claim(f"{label}: MFDP's discoveries", "not stated", str(found), True)
     yield at_most(
-        "the FDR of `discrete` at 0.05",
-        _fdr(rows.fdr.discrete(binomial=("k", "n"), by="replicate"), "discrete_reject"),
+        "the FDR of `discrete` at 0.05, stepping up",
+        _fdr(rows.fdr.discrete(binomial=("k", "n"), step="up", by="replicate"), "discrete_reject"),
         0.05,
     )
 

@@ -67,7 +67,7 @@ def _hochberg(p: Rows, total: float, padj: Rows) -> None:
         padj[i] = smallest
 
 
-def _harmonic(n: Floats) -> Floats:
+def harmonic(n: Floats) -> Floats:
     """1 + 1/2 + … + 1/n. Past the table the series is exact to rounding."""
     x = np.maximum(n, 1.0)
     series = np.log(x) + np.euler_gamma + 1 / (2 * x) - 1 / (12 * x**2) + 1 / (120 * x**4)
@@ -150,13 +150,13 @@ class Adjust(Procedure):
 
         def ceiling(rank: Floats) -> Floats:
             if self.method == "BY":
-                return self.alpha * rank / (total * _harmonic(total))
+                return self.alpha * rank / (total * harmonic(total))
             level = -math.log1p(-self.alpha) if sidak else self.alpha
             return level / np.maximum(1.0, total - steps * (rank - 1))
 
         def adjust(offsets: Ints, p: Floats, families: Any, before: PerFamily) -> Floats:
             if self.method == "BY":
-                return stepped_up(offsets, p, (total * _harmonic(total))[families], before)
+                return stepped_up(offsets, p, (total * harmonic(total))[families], before)
             padj, left = np.empty(len(p)), total[families] - steps * before
             if self.method == "hommel":
                 hommel(offsets, p, left, padj)

@@ -234,18 +234,31 @@ class Accessor(Verbs):
         prob: float = 0.5,
         alternative: str = "two-sided",
         dependent: bool = False,
+        step: str = "down",
         alpha: float = 0.05,
         by: Keys = None,
         name: str | None = None,
     ) -> Any:
         """BH for exact tests on counts, which allows for the p-values that each can attain."""
         test: dict[str, Any] = {"fisher": fisher, "binomial": binomial, "prob": prob}
-        procedure = DiscreteBH(alpha, **test, alternative=alternative, dependent=dependent)
+        procedure = DiscreteBH(
+            alpha, **test, alternative=alternative, dependent=dependent, step=step
+        )
         return self.annotate(procedure, by=by, name=name)
 
     @documented(like=Ash, prefix="ash")
     def ash(
-        self, *, beta: str, se: str, alpha: float = 0.05, by: Keys = None, name: str | None = None
+        self,
+        p: Names = None,
+        *,
+        beta: str,
+        se: str | None = None,
+        df: float | str | None = None,
+        alpha: float = 0.05,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        name: str | None = None,
     ) -> Any:
         """Adaptive shrinkage: learn how large effects are from all rows, and judge each by that."""
-        return self.annotate(Ash(alpha, beta=beta, se=se), by=by, name=name)
+        procedure = Ash(alpha, beta=beta, se=se, df=df)
+        return self.annotate(procedure, p, neglog10=neglog10, by=by, name=name)

@@ -98,3 +98,62 @@ def test_beside_other_procedures_in_a_summary():
 def test_misuse(verb, keywords, message):
     with pytest.raises(fdr.FDRError, match=message):
         getattr(pl.DataFrame({"k": [1], "n": 3, "minus": -1, "half": 0.5}).fdr, verb)(**keywords)
+
+
+@ignore_data_warnings
+@given(TABLES, st.integers(1, 3), SIDE, st.sampled_from([0.05, 0.3, 0.6]))
+def test_stepping_up_equals_its_definition(tables, copies, side, alpha):
+    tables = tables + tables[:2] * copies
+    result = frame_of(tables).fdr.discrete(fisher=CELLS, alternative=side, step="up", alpha=alpha)
+    p, steps = result["discrete_pvalue"].to_numpy(), [attainable(*t, side) for t in tables]
+
+    def f(t):
+        return np.array([s[s <= t * (1 + 1e-7)].max(initial=0) for s in steps])
+
+    def fits(t):
+        return (f(t) / np.maximum(1 - f(t), 1e-300)).sum() <= alpha * len(p) * (1 + 1e-12)
+
+    tau = max(filter(fits, np.concatenate([[0], *steps])))
+    usable = p[p <= tau * (1 + 1e-7)]
+    fdr_at = {t: (f(t) / (1 - f(tau))).sum() / (p <= t * (1 + 1e-7)).sum() for t in usable}
+    expected = [min([1, *(v for t, v in fdr_at.items() if t >= each)]) for each in p]
+    assert_close(result["discrete_padj"], expected, rtol=1e-8)
+
+
+def test_stepping_down_warns_where_it_finds_nothing():
+    frame = pl.DataFrame({"k": [10] * 30 + [5], "n": 10})
+    with pytest.warns(fdr.FDRWarning, match='30 fewer.*step="up"'):
+        assert not frame.fdr.discrete(binomial=("k", "n"))["discrete_reject"].any()
+    assert frame.fdr.discrete(binomial=("k", "n"), step="up")["discrete_reject"].sum() == 30
+
+
+@pytest.mark.parametrize(("rows", "n"), [(2000, 10**11), (1, 10**15)])
+@pytest.mark.parametrize("verb", ["discrete", "pvalues"])
+def test_hopeless_work_is_refused(verb, rows, n):
+    frame = pl.DataFrame({"k": n // 2, "n": n + np.arange(rows)})
+    with pytest.raises(fdr.FDRError, match="too large for exact tests"):
+        getattr(frame.fdr, verb)(binomial=("k", "n"))
+
+
+@pytest.mark.parametrize("verb", ["discrete", "pvalues"])
+def test_a_row_of_totals_warns(verb):
+    rows = frame_of(np.random.default_rng(0).integers(0, 30, (9, 4)))
+    for parts, place in (([rows, rows.sum()], "The last row"), ([rows.sum(), rows], "Row 0")):
+        with pytest.warns(fdr.FDRWarning, match=f"{place}.* is the sum of the other rows"):
+            getattr(pl.concat(parts).fdr, verb)(fisher=CELLS)
+
+
+def test_a_subtotal_warns():
+    rows = frame_of(np.random.default_rng(0).integers(0, 30, (9, 4)))
+    frame = pl.concat([rows, rows, rows.sum()]).with_columns(g=pl.int_range(19) < 9)
+    with pytest.warns(fdr.FDRWarning, match="sum of the other rows in 1 family.*g=False"):
+        frame.fdr.discrete(fisher=CELLS, by="g")
+
+
+def test_many_batches_and_families_equal_each_family_alone():
+    rng = np.random.default_rng(0)
+    frame = frame_of(rng.integers(0, 400, (6000, 4))).with_columns(g=rng.integers(0, 3, 6000))
+    result = frame.fdr.discrete(fisher=CELLS, by="g", step="up")
+    assert result.filter(g=1).equals(frame.filter(g=1).fdr.discrete(fisher=CELLS, step="up"))
+    expected = [stats.fisher_exact(np.reshape(t[:4], (2, 2))).pvalue for t in frame[::150].rows()]
+    assert_close(result["discrete_pvalue"][::150], expected, 1e-9)

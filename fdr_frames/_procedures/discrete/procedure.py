@@ -6,75 +6,35 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fdr_frames._core.checking.columns import COUNT, names_column
-from fdr_frames._core.checking.numbers import ONE_BITS
-from fdr_frames._core.checking.parameters import fraction, hidden_default, switch
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.checking.parameters import choice, fraction, hidden_default, switch
+from fdr_frames._core.compiling.compiler import fast_view, per_family
 from fdr_frames._core.inputs import OwnPValues
-from fdr_frames._core.kernels import count_up_to
+from fdr_frames._core.kernels import count_rejections
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
+from fdr_frames._procedures.adjust import harmonic
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.discrete.exact import (
-    ALTERNATIVES,
-    SAME,
-    ExactTest,
-    attainable,
-    in_margin_order,
-    is_new,
-)
+from fdr_frames._procedures.bh import plain_padj, stepped_up
+from fdr_frames._procedures.discrete.exact import ALTERNATIVES, TOTAL_ROW, ExactTest, are_totals
+from fdr_frames._procedures.discrete.sums import Sums, odds_of
+from fdr_frames._procedures.discrete.supports import SAME
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import DOHLER, DOHLER_DEPENDENT
 
-
-@helper
-def _directory(p: Floats, shift: int) -> Ints:
-    """For each narrow range of floats from 1 downward, how many p-values lie below it."""
-    cells = 64 << (52 - shift)
-    below, rank = np.zeros(cells + 2, np.int64), len(p)
-    below[0] = rank
-    for cell in range(cells):
-        edge = np.int64(ONE_BITS - (cell << shift)).view(np.float64)
-        while rank and p[rank - 1] >= edge:
-            rank -= 1
-        below[cell + 1] = rank
-    return below
+FEWEST_LOST = 5
+STOPPED_EARLY = (
+    "Stepping down stops early in {where}, and finds far fewer than plain BH would: {tally} fewer. "
+    'That happens when many tests share their least p-value. Give `step="up"`.'
+)
 
 
 @per_family
-def _adjust(p: Rows, margins: Rows, odds: float, side: float, dependent: float, padj: Rows) -> None:
-    """One sweep adds each step of each distinct F to the first p-value that reaches it."""
-    m = len(p)
-    shift = 52 - max(0, int(np.log2(m)) - 5)
-    below, rises, start = _directory(p, shift), np.zeros(m + 1), 0
-    while start < m:
-        stop = start + 1
-        while stop < m and not is_new(margins, stop):
-            stop += 1
-        before = 0.0
-        for step in attainable(margins[start, 0], margins[start, 1], margins[start, 2], odds, side)[
-            2
-        ]:
-            height = step if dependent else step / (1 - step)
-            if height > before:
-                least = np.float64(step / SAME)
-                cell = min(
-                    len(below) - 2, ((ONE_BITS - 1 - int(least.view(np.int64))) >> shift) + 1
-                )
-                first = below[cell + 1]
-                rises[first + count_up_to(p[first : below[cell]], least)] += (stop - start) * (
-                    height - before
-                )
-                before = height
-        start = stop
-    total = harmonic = extreme = 0.0
-    for i in range(m):
-        total, harmonic = total + rises[i], harmonic + 1 / (i + 1)
-        extreme = max(extreme, total / (i + 1))
-        padj[i] = total / (i + 1) if dependent else min(1.0, extreme)
-    extreme = 1.0
-    for i in range(m - 1 if dependent else -1, -1, -1):
-        padj[i] = extreme = min(extreme, harmonic * padj[i])
+def _step_down(sums: Rows, padj: Rows) -> None:
+    sums, padj, largest = fast_view(sums), fast_view(padj), 0.0
+    for i in range(len(sums)):
+        largest = max(largest, sums[i] / (i + 1))
+        padj[i] = min(1.0, largest)
 
 
 @documented()
@@ -91,13 +51,17 @@ class DiscreteBH(Procedure):
         One of `two-sided`, `greater` and `less`. `greater` is the upper tail of the first column.
     dependent : bool
         Whether to allow for any dependence between the tests, which finds fewer.
+    step : str
+        Either `up` or `down`, for independent tests. Prefer `up`: stepping down can find nothing
+        where BH finds hundreds, as with two small groups of equal size.
 
     Returns
     -------
     reject : bool
         Whether the row is a discovery.
     padj : float
-        The adjusted p-value: the lowest level at which the row would be a discovery.
+        The adjusted p-value: the lowest level at which the row would be a discovery. With
+        `step="up"` it is valid at this `alpha` only.
     pvalue : float
         The exact test's p-value.
 
@@ -109,9 +73,9 @@ class DiscreteBH(Procedure):
     Examples
     --------
     >>> counts = pl.DataFrame({"k": [10, 1, 2], "n": [10, 2, 3]})
-    >>> tested = fdr.annotate(counts, fdr.DiscreteBH(binomial=("k", "n")))
+    >>> tested = fdr.annotate(counts, fdr.DiscreteBH(binomial=("k", "n"), step="up"))
     >>> tested["discrete_padj"].round(4).to_list()
-    [0.002, 1.0, 1.0]
+    [0.0022, 1.0, 1.0]
     """
 
     alpha: float = 0.05
@@ -121,6 +85,7 @@ class DiscreteBH(Procedure):
     prob: float = hidden_default(0.5)
     alternative: str = "two-sided"
     dependent: bool = False
+    step: str = hidden_default("down")
 
     _commands: ClassVar[Presets] = {"discrete": {}}
     _example: ClassVar[dict[str, Any]] = {"fisher": ("a", "b", "c", "d")}
@@ -133,6 +98,7 @@ class DiscreteBH(Procedure):
             prob=float(self.prob),
             alternative=ALTERNATIVES[test.side],
             dependent=switch("dependent", self.dependent),
+            step=choice("step", self.step, ("up", "down")),
             **{"binomial" if test.odds else "fisher": test.columns},
         )
 
@@ -153,21 +119,38 @@ class DiscreteBH(Procedure):
             label="discrete BY" if self.dependent else "discrete BH",
             title="exact tests with an FDR procedure for discrete p-values",
             level=self.alpha,
+            at_level=self._with_alpha if self.step == "up" and not self.dependent else None,
             own_pvalues=OwnPValues(test.columns[0], lambda columns: test.bounds(columns)[0]),
         )
 
     def _run(self, sample: Sample) -> Outcome:
-        test, families = self._test, sample.families
-        margins = test.margins([families.to_sorted(sample.others[name]) for name in test.columns])
-        margins = margins[in_margin_order(margins, families.repeat(np.arange(len(sample.m))))]
-        padj, arguments = families.new_rows(), (test.odds, test.side, self.dependent)
-        _adjust(
-            sample.offsets,
-            sample.p,
-            margins,
-            *arguments,
-            padj,
-            row_cost=test.row_cost(margins),
-            family_cost=200,
+        families = sample.families
+        counts = [families.to_sorted(sample.others[name]) for name in self._test.columns]
+        if np.count_nonzero(sample.m) > 1:  # The whole table was checked with its p-values.
+            owners = families.repeat(np.arange(len(sample.m)))
+            totals = np.bincount(owners[are_totals(counts, owners)], minlength=len(sample.m))
+            sample.flag(totals > 0, TOTAL_ROW.format("One row", "{where}"))
+        return Outcome(
+            {"padj": self._padj(sample, Sums(self._test, sample, counts)), "pvalue": sample.p}
         )
-        return Outcome({"padj": padj, "pvalue": sample.p})
+
+    def _padj(self, sample: Sample, sums: Sums) -> Floats:
+        if self.dependent:
+            return stepped_up(
+                sample.offsets, sums.at_pvalues(lambda b: b.steps), harmonic(sample.m)
+            )
+        if self.step == "up":
+            cap = sums.cap(self.alpha)
+            expected = sums.at_pvalues(sums.over_tail_at(cap))
+            expected[sample.p > sample.families.repeat(cap) * SAME] = np.inf
+            return stepped_up(sample.offsets, expected, np.ones(len(cap)))
+        padj = sample.families.new_rows()
+        _step_down(sample.offsets, sums.at_pvalues(odds_of), padj)
+        found, by_bh = (
+            count_rejections(sample.offsets, each, self.alpha)
+            for each in (padj, plain_padj(sample, sample.m))
+        )
+        sample.flag(
+            (2 * found < by_bh) & (by_bh - found >= FEWEST_LOST), STOPPED_EARLY, by_bh - found
+        )
+        return padj
