@@ -153,7 +153,7 @@ class IndependentFilter(Procedure):
     def _run(self, sample: Sample) -> Outcome:
         column, families = sample.others[self.covariate], sample.families
         x = families.to_sorted(column)
-        check_covariate(sample, x)
+        check_covariate(sample, self.covariate, x, categorical=False)
         # Rows with no p-value count in the quantiles.
         every = sort_families(
             sorting_key(np.where(np.isinf(column), np.nan, column)), families.grouping

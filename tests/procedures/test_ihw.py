@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 from frames import run
-from scipy import stats
+from scipy import special, stats
 from strategies import assert_close
 
 import fdr_frames as fdr
@@ -85,7 +85,7 @@ def test_the_penalty_is_its_formula(ordered):
     expected = (
         7 * (roughness(eta) + 10 * roughness(zeta)) + (eta**2).mean() / 9 + 4 * (zeta**2).mean()
     )
-    lower = model._penalty(7.0, ordered, 4)
+    lower = sum(np.diag(row[: 8 - d], -d) for d, row in enumerate(model._penalty(7.0, ordered, 4)))
     assert theta @ (lower + np.tril(lower, -1).T) @ theta == pytest.approx(expected)
 
 
@@ -113,3 +113,89 @@ def test_it_finds_as_many_as_r(reference_folder):
     claims = list(other_columns.ihw_against_r(reference_folder))
     assert len(claims) == 20
     assert [claim for claim in claims if not claim.holds] == []
+
+
+def in_five_blocks():
+    return table(5000).with_columns(block=pl.int_range(pl.len()) % 5)
+
+
+def test_a_folds_weights_never_see_its_own_pvalues():
+    frame, procedure = in_five_blocks(), fdr.IHW(covariate="x", folds="block")
+    changed = frame.with_columns(
+        pvalue=pl.when(block=0).then(1 - pl.col("pvalue")).otherwise("pvalue")
+    )
+    before, after = (each.fdr.annotate(procedure) for each in (frame, changed))
+    same = (before["ihw_weight"] == after["ihw_weight"]).to_numpy()
+    assert same[::5].all() and not same[1::5].any()
+
+
+@either_pi0
+def test_each_fold_spends_its_own_budget(pi0):
+    for fold in (
+        in_five_blocks().fdr.ihw(covariate="x", folds="block", pi0=pi0).partition_by("block")
+    ):
+        w = fold["ihw_weight"]
+        spent = w.sum() if pi0 == 1 else 2 * (w.max() + w.filter(fold["pvalue"] > 0.5).sum())
+        assert spent == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("storey", [False, True])
+def test_thresholds_have_equal_local_fdr_and_spend_the_level(storey):
+    share, shift, tests = (
+        np.array([0.05, 0.2, 0.4]),
+        np.array([2.0, 2.5, 3.0]),
+        np.array([900, 500, 700]),
+    )
+    theta = np.stack([special.logit(share) + 2, np.log(shift / 2.5)], axis=1)
+    (t,) = model.thresholds(theta[None], tests[None], np.array([1]), 0.1, storey)
+    z = stats.norm.ppf(t)
+    nulls = 2 * (1 - (1 - share) / 2 - share * stats.norm.cdf(shift)) if storey else 1
+    density = 1 - share + share * stats.norm.pdf(z + shift) / stats.norm.pdf(z)
+    assert np.ptp(density / nulls) < 1e-9
+    found = tests @ ((1 - share) * t + share * stats.norm.cdf(z + shift))
+    assert tests @ (nulls * t) / found == pytest.approx(0.1, rel=1e-6)
+
+
+def test_families_that_are_fitted_together_equal_each_alone():
+    frame = pl.concat(
+        table(rows, seed).with_columns(g=seed) for seed, rows in enumerate([900, 50, 950, 2000])
+    )
+    for family in frame.fdr.ihw(covariate="x", by="g").partition_by("g"):
+        assert family.select(frame.columns).fdr.ihw(covariate="x").equals(family)
+
+
+def three_against_three(signal):
+    rng = np.random.default_rng(0)
+    first, second = rng.normal(size=(2, 3, 5000)) * rng.lognormal(0, 0.3, 5000)
+    first += 3.0 * (rng.random(5000) < signal)
+    test, b = stats.ttest_ind(first, second), first.mean(axis=0) - second.mean(axis=0)
+    return pl.DataFrame({"b": b, "lfcSE": b / test.statistic, "p": test.pvalue})
+
+
+@pytest.mark.parametrize("signal", [0, 0.1])
+@pytest.mark.parametrize("cut", [0.5, 1, 1.5])
+def test_a_label_made_from_the_fold_change_warns(signal, cut):
+    frame, large = three_against_three(signal), pl.col("b").abs() > cut
+    words = pl.when(large).then(pl.lit("large")).otherwise(pl.lit("small"))
+    for label in (large, words, large * pl.col("b").sign()):
+        with pytest.warns(fdr.FDRWarning, match="made from the fold change"):
+            frame.with_columns(x=label).fdr.ihw(covariate="x")
+
+
+def test_a_standard_error_warns_by_its_name():
+    with pytest.warns(fdr.FDRWarning, match="standard error"):
+        three_against_three(0.1).fdr.ihw(covariate="lfcSE")
+
+
+def test_a_class_of_true_signals_is_a_sound_covariate():
+    frame = sim.sample(sim.gaussian([0] * 4000 + [2.5] * 1000), seed=0)
+    result = frame.with_columns(x=pl.int_range(5000) < 4000).fdr.ihw(covariate="x")
+    assert result["ihw_reject"].sum() > frame.fdr.bh()["bh_reject"].sum()
+
+
+@pytest.mark.parametrize("name", ["airway_deseq2", "bottomly", "pasilla", "estrogen", "proteomics"])
+@pytest.mark.parametrize("levels", [2, 3, 8])
+def test_classes_of_a_sound_covariate_get_no_warning(reference, name, levels):
+    frame = reference(name).rename({"baseMean": "covariate"}, strict=False)
+    classes = frame.with_columns(x=pl.col("covariate").rank("min") * levels // (frame.height + 1))
+    assert classes.fdr.ihw(covariate="x")["ihw_weight"].mean() == pytest.approx(1)

@@ -1,14 +1,30 @@
 """Each row's bin and fold. The rows come sorted by the covariate, then by p."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import fast_view, helper, per_family
 from fdr_frames._core.kernels import count_up_to
-from fdr_frames._core.types import Floats, Ints, Rows
+from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 
 FOLDS = 5
+STREAM = 0x696877  # Keeps the folds apart from whatever else the user drew with the same seed.
 MISSING = 1.0  # The sorting key of a missing covariate, above all others.
 MOST_BINS, ROWS_PER_BIN = 50, 200
+FEWEST_TESTS = 2 * ROWS_PER_BIN
+
+
+class Layout(NamedTuple):
+    bins: Ints  # By row, as the folds are.
+    folds: Ints
+    ordered: Floats  # By family: how many bins are ordered, and how many there are.
+    width: Floats
+    one_block: Bools  # All its rows were given one fold, which leaves none to learn from.
+
+    @property
+    def weighed(self) -> Bools:
+        return (self.width > 1) & ~self.one_block
 
 
 @helper
@@ -20,10 +36,10 @@ def _run_end(key: Floats, start: int) -> int:
 
 
 @helper
-def choose_bins(key: Floats, categorical: float, bins: Ints) -> tuple[int, int]:
+def _choose_bins(key: Floats, categorical: float, bins: Ints) -> tuple[int, int]:
     """Bins of equal counts by mid-rank. Returns how many are ordered, and how many there are."""
     wanted, known = min(MOST_BINS, len(key) // ROWS_PER_BIN), count_up_to(key, MISSING / 2)
-    values = 0
+    key, bins, values = fast_view(key), fast_view(bins), 0
     for i in range(known):
         values += i == 0 or key[i] > key[i - 1]
     start = count = ordered = 0
@@ -48,19 +64,55 @@ def _shuffle(items: Ints, noise: Floats) -> None:
 
 
 @helper
-def deal_rows(key: Floats, noise: Floats, folds: Ints) -> None:
+def _deal_rows(key: Floats, noise: Floats, folds: Ints) -> None:
     """Shuffle tied covariates, then deal each run of five rows to the folds in a random order."""
     m, start = len(key), 0
-    order, hand = np.arange(m), np.arange(FOLDS)
+    order, hand = fast_view(np.arange(m)), fast_view(np.arange(FOLDS))
+    key, folds, ties, hands = (
+        fast_view(key),
+        fast_view(folds),
+        fast_view(noise[0]),
+        fast_view(noise[1]),
+    )
     while start < m:
         stop = _run_end(key, start)
         if stop > start + 1:
-            _shuffle(order[start:stop], noise[0, start:])
+            _shuffle(order[start:stop], ties[start:])
         start = stop
     for start in range(0, m, FOLDS):
-        _shuffle(hand, noise[1, start:])
+        _shuffle(hand, hands[start:])
         for i in range(start, min(m, start + FOLDS)):
             folds[order[i]] = hand[i - start]
+
+
+@per_family
+def _lay_out(
+    key: Rows, noise: Shared, categorical: float, deals: float, bins: Rows, folds: Rows
+) -> tuple[float, float]:
+    if len(key) < FEWEST_TESTS:
+        return 1, 1
+    if deals:
+        _deal_rows(key, noise, folds)
+    return _choose_bins(key, categorical, bins)
+
+
+def lay_out(
+    offsets: Ints, key: Floats, categorical: bool, blocks: Floats | None, seed: int
+) -> Layout:
+    """`blocks` labels the rows that must share a fold."""
+    sizes, (bins, folds) = np.diff(offsets), np.zeros((2, len(key)), np.int64)
+    ordered = width = np.ones(len(sizes))
+    one_block = np.zeros(len(sizes), np.bool_)
+    if blocks is not None:
+        families = np.repeat(np.arange(len(sizes)), sizes)
+        folds = _folds_of_blocks(blocks, families, len(sizes))
+        one_block = np.bincount(families, folds, len(sizes)) == 0
+    if sizes.max(initial=0) >= FEWEST_TESTS:
+        # Every family reads the start of the same noise, so none depends on the others.
+        noise = np.random.default_rng([seed, STREAM]).random((sizes.max() + FOLDS, 2)).T
+        arguments = (key, noise, categorical, blocks is None, bins, folds)
+        ordered, width = _lay_out(offsets, *arguments, row_cost=4)
+    return Layout(bins, folds, ordered, width, one_block & (width > 1))
 
 
 @per_family
@@ -71,7 +123,7 @@ def _deal_blocks(sizes: Rows, folds: Rows) -> None:
         loads[folds[block]] += sizes[block]
 
 
-def folds_of_blocks(labels: Floats, families: Ints, count: int) -> Ints:
+def _folds_of_blocks(labels: Floats, families: Ints, count: int) -> Ints:
     """Whole blocks, from the largest down, each to the emptiest fold. Missing is a block too."""
     codes = np.nan_to_num(labels + 1).astype(np.int64)
     span = codes.max(initial=0) + 1

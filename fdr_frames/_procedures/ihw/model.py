@@ -1,158 +1,161 @@
-"""From one fold's censored counts to a threshold for each bin.
+"""From censored counts to a threshold for each bin, for many folds at once.
 
 A bin's p-values have the distribution function (1 − π)t + π·Φ(Φ⁻¹(t) + μ). `theta` holds each
-bin's logit π and log μ in turn, less their prior means, so that neighbours form a narrow band.
+bin's logit π and log μ, less their prior means, by fit, bin and parameter.
+
+`counts` is by cell, fit and bin. The cells are p in (½, 1], (¼, ½], and so on. A fit's cell number
+`depth` reaches down to 0, and any after it are empty.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper
-from fdr_frames._core.kernels import normal_cdf
-from fdr_frames._core.types import Floats
-from fdr_frames._procedures.fitting import factorise, solve_positive
+from fdr_frames._core.types import Floats, Ints
+from fdr_frames._procedures.fitting import RIDGE
 
-SMOOTHING = np.array([1e4, 100, 10, 1, 0.1, 0.01])
+SMOOTHINGS = (1e4, 100, 10, 1, 0.1, 0.01)
 PRIOR_LOGIT, PRIOR_SHIFT = -2.0, 2.5
-ROOT_TAU = math.sqrt(2 * math.pi)
+# For logit π and for log μ: the precision of their prior, and how strongly each is smoothed.
+PRIOR_PRECISIONS, SMOOTHING_SHARES = (1 / 9, 4.0), (1.0, 10.0)
+MOST_STEPS, MOST_HALVINGS, LONGEST_STEP = 100, 30, 2.0
+LEAST_GAIN, ROUNDING_LOSS = 1e-4, 1e-7  # In log-likelihood.
+BISECTIONS, LARGEST_LOG_DENSITY = 30, 40.0
+FEWEST_EXPECTED = 10.0  # Thresholds aim at this many discoveries at least, so that none is 0.
+NARROW_BAND = 2  # Ordered bins are tied to their neighbours alone.
 
 
-def _quantiles() -> Floats:
-    """Φ⁻¹(2⁻ʲ) by Newton's method on log Φ, which spares importing scipy for it."""
-    z = [math.inf, 0.0]
-    for j in range(2, 64):
-        x = z[-1]
-        for _ in range(5):
-            x -= math.log(normal_cdf(x) * 2**j) * normal_cdf(x) * ROOT_TAU * math.exp(x * x / 2)
-        z.append(x)
-    return np.array(z)
+class _Point(NamedTuple):
+    """Each fit's penalised log-likelihood, its gradient, and each bin's 2 × 2 information."""
+
+    value: Floats
+    gradient: Floats
+    information: Floats
 
 
-QUANTILES = _quantiles()
+def _share_and_shift(theta: Floats) -> tuple[Floats, Floats]:
+    return 1 / (1 + np.exp(-theta[..., 0] - PRIOR_LOGIT)), PRIOR_SHIFT * np.exp(theta[..., 1])
 
 
-@helper
-def _share_and_shift(theta: Floats, b: int) -> tuple[float, float]:
-    return 1 / (1 + np.exp(-theta[2 * b] - PRIOR_LOGIT)), PRIOR_SHIFT * np.exp(theta[2 * b + 1])
-
-
-@helper
 def _penalty(smoothing: float, ordered: int, bins: int) -> Floats:
-    matrix = np.zeros((2 * bins, 2 * bins))
-    for part in range(2):
-        strength = smoothing * (10 if part else 1)
-        for b in range(bins):
-            i = 2 * b + part
-            matrix[i, i] += (4 if part else 1 / 9) / bins
-            if 0 < b < ordered:
-                matrix[i, i] += strength * ordered
-                matrix[i - 2, i - 2] += strength * ordered
-                matrix[i, i - 2] = -strength * ordered
-            # Each unordered bin is drawn to the mean of all.
-            for other in range(b + 1 if ordered < bins else 0):
-                apart = int(b >= ordered) + int(other >= ordered)
-                shared = int(b == other >= ordered) - apart / bins + (bins - ordered) / bins**2
-                matrix[i, 2 * other + part] += strength * shared
-    return matrix
+    """The penalty's matrix as LAPACK holds a band: row d is the diagonal d places below."""
+    differences = np.diff(np.eye(bins)[:ordered], axis=0)
+    from_mean = np.eye(bins)[ordered:] - 1 / bins  # Each unordered bin is drawn to the mean of all.
+    roughness = ordered * np.einsum("ki,kj", differences, differences)
+    roughness += np.einsum("ki,kj", from_mean, from_mean)
+    matrix = np.kron(smoothing * roughness, np.diag(SMOOTHING_SHARES))
+    matrix += np.diag(np.tile(PRIOR_PRECISIONS, bins)) / bins
+    band = np.zeros((NARROW_BAND + 1 if ordered == bins else 2 * bins, 2 * bins))
+    for below, row in enumerate(band):
+        row[: 2 * bins - below] = matrix.diagonal(-below)
+    return band
 
 
-@helper
-def _objective(
-    theta: Floats, counts: Floats, penalty: Floats, band: int, gradient: Floats, curvature: Floats
-) -> float:
-    """The penalised log-likelihood, with its gradient and the expected curvature.
+def _evaluate(theta: Floats, counts: Floats, depth: Ints, penalty: Floats) -> _Point:
+    from scipy.special import ndtr, ndtri
 
-    `counts` has a row for each bin, and columns for p in (½, 1], (¼, ½], …, and all the rest.
-    """
-    value, cells = 0.0, counts.shape[1]
-    for i in range(len(theta)):
-        gradient[i] = 0.0
-        for j in range(max(0, i - band), i + 1):
-            curvature[i, j] = penalty[i, j]
-            gradient[i] -= penalty[i, j] * theta[j]
-            gradient[j] -= penalty[i, j] * theta[i] if j < i else 0.0
-    for i in range(len(theta)):
-        value += theta[i] * gradient[i] / 2
-    for b in range(len(counts)):
-        (share, shift), tests, i = _share_and_shift(theta, b), counts[b].sum(), 2 * b
-        edge, beyond, slope = 1.0, 0.0, 0.0  # At the cell's upper edge; `beyond` is 1 − Φ(z + μ).
-        for cell in range(cells):
-            next_edge, next_beyond, next_slope = 0.0, 1.0, 0.0
-            if cell + 1 < cells:
-                z = QUANTILES[cell + 1] + shift
-                next_edge, next_beyond = edge / 2, normal_cdf(-z)
-                next_slope = shift * np.exp(-z * z / 2) / ROOT_TAU
-            null, signal = edge - next_edge, next_beyond - beyond
-            chance = (1 - share) * null + share * signal + 1e-300
-            by_share, by_shift = share * (1 - share) * (signal - null), share * (slope - next_slope)
-            value += counts[b, cell] * np.log(chance)
-            gradient[i] += counts[b, cell] * by_share / chance
-            gradient[i + 1] += counts[b, cell] * by_shift / chance
-            curvature[i, i] += tests * by_share * by_share / chance
-            curvature[i + 1, i] += tests * by_share * by_shift / chance
-            curvature[i + 1, i + 1] += tests * by_shift * by_shift / chance
-            edge, beyond, slope = next_edge, next_beyond, next_slope
-    return value
+    flat = theta.reshape(len(theta), -1)
+    pull = -penalty[0] * flat
+    for below in range(2, len(penalty), 2):  # The two kinds of parameter are penalised apart.
+        pull[:, below:] -= penalty[below, :-below] * flat[:, :-below]
+        pull[:, :-below] -= penalty[below, :-below] * flat[:, below:]
+
+    cells = np.arange(len(counts) + 1)[:, None, None]
+    edges, (share, shift) = (
+        np.where(cells <= depth[:, None], 0.5**cells, 0.0),
+        _share_and_shift(theta),
+    )
+    z = ndtri(edges) + shift
+    null, signal = -np.diff(edges, axis=0), np.diff(ndtr(-z), axis=0)
+    chance = (1 - share) * null + share * signal + 1e-300
+    by_share = share * (1 - share) * (signal - null)
+    by_shift = -share * shift / np.sqrt(2 * np.pi) * np.diff(np.exp(-z * z / 2), axis=0)
+    scores = by_share / chance, by_shift / chance
+    products = (scores[0] * by_share, scores[0] * by_shift, scores[1] * by_shift)
+    return _Point(
+        (counts * np.log(chance)).sum(axis=0).sum(axis=1) + (flat * pull).sum(axis=1) / 2,
+        pull.reshape(theta.shape) + np.stack([(counts * s).sum(axis=0) for s in scores], axis=-1),
+        np.stack([counts.sum(axis=0) * each.sum(axis=0) for each in products], axis=-1),
+    )
 
 
-@helper
-def _half_log_determinant(matrix: Floats, band: int) -> float:
-    factorise(matrix, band)
-    total = 0.0
-    for i in range(len(matrix)):
-        total += np.log(matrix[i, i])
-    return total
+def _factors(penalty: Floats, information: Floats) -> list[Floats]:
+    """Cholesky's factors of each fit's curvature. Narrow bands are joined into one long one."""
+    from scipy.linalg import cholesky_banded
+
+    bands = np.repeat(penalty[:, None], len(information), axis=1)
+    bands[0, :, 0::2] += information[..., 0]
+    bands[1, :, 0::2] += information[..., 1]
+    bands[0, :, 1::2] += information[..., 2]
+    bands[0] *= 1 + RIDGE
+    parts = (
+        [bands.reshape(len(bands), -1)] if len(bands) == NARROW_BAND + 1 else bands.swapaxes(0, 1)
+    )
+    return [cholesky_banded(part, lower=True, check_finite=False) for part in parts]
 
 
-@helper
-def fit(counts: Floats, ordered: int) -> Floats:
-    """Fisher scoring at each strength of smoothing, and the fit with the largest evidence."""
-    size = 2 * len(counts)
-    band = 2 if ordered == len(counts) else size
-    theta, trial, gradient = np.zeros(size), np.empty(size), np.empty(size)
-    best, most, curvature = theta.copy(), -np.inf, np.zeros((size, size))
-    for smoothing in SMOOTHING:
-        penalty = _penalty(smoothing, ordered, len(counts))
-        value = _objective(theta, counts, penalty, band, gradient, curvature)
-        for _ in range(100):
-            step, before, longest = solve_positive(curvature, gradient, band), value, 2.0
-            for i in range(size):
-                longest = max(longest, abs(step[i]))
-            length = 2 / longest
-            for _ in range(30):
-                for i in range(size):
-                    trial[i] = theta[i] + length * step[i]
-                value = _objective(trial, counts, penalty, band, gradient, curvature)
-                if value >= before - 1e-7:
-                    break
-                length /= 2
-            theta, trial = trial, theta
-            if not value > before + 1e-4:
+def _newton_steps(penalty: Floats, point: _Point) -> Floats:
+    from scipy.linalg import cho_solve_banded
+
+    factors = _factors(penalty, point.information)
+    pairs = zip(factors, point.gradient.reshape(len(factors), -1), strict=True)
+    steps = [cho_solve_banded((factor, True), right, check_finite=False) for factor, right in pairs]
+    return np.reshape(steps, point.gradient.shape)
+
+
+def _half_log_determinants(penalty: Floats, information: Floats) -> Floats:
+    diagonals = np.array([factor[0] for factor in _factors(penalty, information)])
+    return np.asarray(np.log(diagonals).reshape(len(information), -1).sum(axis=1))
+
+
+def _maximise(theta: Floats, counts: Floats, depth: Ints, penalty: Floats) -> _Point:
+    """Fisher scoring with step halving, from and into `theta`."""
+    point, active = _evaluate(theta, counts, depth, penalty), np.arange(len(theta))
+    for _ in range(MOST_STEPS):
+        start, before = theta[active], _Point(*(part[active] for part in point))
+        steps, pending = _newton_steps(penalty, before), np.arange(len(active))
+        steps *= LONGEST_STEP / np.abs(steps).max(axis=(1, 2), keepdims=True, initial=LONGEST_STEP)
+        for halvings in range(MOST_HALVINGS):
+            fits = active[pending]
+            theta[fits] = start[pending] + steps[pending] / 2**halvings
+            tried = _evaluate(theta[fits], counts.take(fits, axis=1), depth[fits], penalty)
+            point.value[fits], point.gradient[fits], point.information[fits] = tried
+            if not len(pending := pending[~(tried.value >= before.value[pending] - ROUNDING_LOSS)]):
                 break
-        value += _half_log_determinant(penalty, band) - _half_log_determinant(curvature, band)
-        if value > most:
-            best, most = theta.copy(), value
+        if not len(active := active[point.value[active] > before.value + LEAST_GAIN]):
+            break
+    return point
+
+
+def fit(counts: Floats, depth: Ints, ordered: int) -> Floats:
+    """Of the fits at each strength of smoothing, the one with the largest Laplace evidence."""
+    _, fits, bins = counts.shape
+    theta, best, most = np.zeros((fits, bins, 2)), np.zeros((fits, bins, 2)), np.full(fits, -np.inf)
+    for smoothing in SMOOTHINGS:
+        penalty = _penalty(smoothing, ordered, bins)
+        point = _maximise(theta, counts, depth, penalty)
+        evidence = point.value + _half_log_determinants(penalty, np.zeros((1, bins, 3)))
+        evidence -= _half_log_determinants(penalty, point.information)
+        better = evidence > most
+        best[better], most[better] = theta[better], evidence[better]
     return best
 
 
-@helper
-def thresholds(theta: Floats, tests: Floats, depth: int, alpha: float, storey: float) -> Floats:
+def thresholds(theta: Floats, tests: Floats, depth: Ints, alpha: float, storey: bool) -> Floats:
     """Thresholds of equal local fdr, up to 2^−depth, whose estimated FDR is α."""
-    t, low, high = np.empty(len(tests)), 0.0, 40.0
-    for _ in range(30):
-        middle, false, found = (low + high) / 2, 0.0, 0.0
-        for b in range(len(tests)):
-            share, shift = _share_and_shift(theta, b)
-            nulls = 1 - share + 2 * share * normal_cdf(-shift) if storey else 1.0
-            ratio, z = (np.exp(middle) * nulls - 1 + share) / share, QUANTILES[depth]
-            if ratio > 0:
-                z = min(z, -np.log(ratio) / shift - shift / 2)
-            t[b] = normal_cdf(z)
-            false += tests[b] * nulls * t[b]
-            found += tests[b] * ((1 - share) * t[b] + share * normal_cdf(z + shift))
-        if false > alpha * max(10.0, found):
-            low = middle
-        else:
-            high = middle
+    from scipy.special import ndtr, ndtri
+
+    share, shift = _share_and_shift(theta)
+    nulls = 1 - share + 2 * share * ndtr(-shift) if storey else 1.0
+    highest = ndtri(0.5 ** depth[:, None])
+    low, high = np.zeros(len(theta)), np.full(len(theta), LARGEST_LOG_DENSITY)
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        ratio = np.maximum(0.0, (np.exp(middle)[:, None] * nulls - 1 + share) / share)
+        z = np.fmin(highest, -np.log(ratio) / shift - shift / 2)
+        t: Floats = ndtr(z)
+        false = (tests * nulls * t).sum(axis=1)
+        found = (tests * ((1 - share) * t + share * ndtr(z + shift))).sum(axis=1)
+        too_many = false > alpha * np.maximum(FEWEST_EXPECTED, found)
+        low, high = np.where(too_many, middle, low), np.where(too_many, high, middle)
     return t

@@ -15,8 +15,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.covariates import check_covariate
-from fdr_frames._procedures.ihw.layout import FOLDS, MISSING, folds_of_blocks
-from fdr_frames._procedures.ihw.weights import FEWEST_TESTS, ONE_BLOCK, WEIGHED, weigh
+from fdr_frames._procedures.ihw.layout import MISSING, lay_out
+from fdr_frames._procedures.ihw.weights import weigh
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._sources import IGNATIADIS_HUBER
 from fdr_frames.pi0._names import NullShare
@@ -26,7 +26,6 @@ NO_OTHER_FOLD = (
     "`folds` has a single block in {where}, so there is none to learn weights from, and all are "
     "equal. Give smaller blocks."
 )
-STREAM = 0x696877  # Keeps the folds apart from whatever else the user drew with the same seed.
 
 
 @documented()
@@ -41,7 +40,8 @@ class IHW(Procedure):
     ----------
     covariate : str
         A column of numbers or categories, such as the mean count or the allele frequency. It must
-        be unrelated to the p-value of a true null, so never the effect size. It may be missing.
+        be unrelated to the p-value of a true null, so never the effect size, a label made from it,
+        or a standard error from few replicates. It may be missing.
     pi0 : 1 or "storey"
         Either 1, or `storey` to estimate the share of true nulls as well, which finds more.
     folds : str, optional
@@ -60,8 +60,9 @@ class IHW(Procedure):
     -----
     Guarantee: on average, at most a share `alpha` of the discoveries are false, even if the
     covariate is useless. The null p-values must be independent, and uniform or conservative
-    whatever the covariate. Tests that are correlated with their neighbours in the covariate break
-    this. Giving such blocks as `folds` restored the level in simulation, but not with `"storey"`.
+    whatever the covariate. Where covariates tie, the average is also over the seed. Tests that are
+    correlated with their neighbours in the covariate break the guarantee: give such blocks as
+    `folds`, and keep `pi0=1`.
 
     Examples
     --------
@@ -94,16 +95,13 @@ class IHW(Procedure):
         )
 
     def _plan(self) -> Plan:
-        remedy = "Blocks as `folds` restored it in simulation" + ", but not with Storey's π0" * (
-            self.pi0 != 1
-        )
         return Plan(
             self,
             prefix="ihw",
             outputs=("reject", "padj", "weight"),
             guarantee=f"FDR ≤ {self.alpha:g} for independent p-values whose nulls are uniform or "
-            "conservative whatever the covariate. It fails if tests are correlated with their "
-            f"neighbours in the covariate. {remedy}",
+            "conservative whatever the covariate; with tied covariates, on average over the seed. "
+            "It fails if tests are correlated with their neighbours in the covariate",
             sources=self._sources,
             run=self._run,
             label="IHW" + ", storey" * (self.pi0 != 1),
@@ -118,24 +116,17 @@ class IHW(Procedure):
         x = families.to_sorted(
             sample.others[(self.covariate, "ranks") if categorical else self.covariate]
         )
-        if not categorical:
-            check_covariate(sample, x)
+        check_covariate(sample, self.covariate, x, categorical)
         by_x = families.resort(np.fmin(sorting_key(x), MISSING))
-        folds = np.empty(0, np.int64)
+        blocks = None
         if self.folds is not None:
-            labels = by_x.to_sorted(families.to_sorted(sample.others[self.folds, "ranks"]))
-            count = len(sample.m)
-            folds = folds_of_blocks(labels, families.repeat(np.arange(count)), count)
-        # Every family reads the start of the same noise, so none depends on the others.
-        rows = int(families.sizes.max(initial=0)) + FOLDS
-        noise = np.random.default_rng([self.seed, STREAM]).random((rows, 2)).T
+            blocks = by_x.to_sorted(families.to_sorted(sample.others[self.folds, "ranks"]))
+        layout = lay_out(sample.offsets, by_x.p, categorical, blocks, self.seed)
+        sample.flag(layout.one_block, NO_OTHER_FOLD)
 
-        p, weights, ratios = by_x.to_sorted(sample.p), families.new_rows(), families.new_rows()
-        cost = 3_000_000 if rows > FEWEST_TESTS else 5
-        arguments = (by_x.p, p, folds, noise, categorical, self.alpha, storey, weights, ratios)
-        status = weigh(sample.offsets, *arguments, row_cost=10, family_cost=cost)
-        sample.flag(status == ONE_BLOCK, NO_OTHER_FOLD)
-        if (plain := families.repeat(status != WEIGHED)).any():
+        p = by_x.to_sorted(sample.p)
+        weights, ratios = weigh(sample.offsets, p, layout, self.alpha, storey)
+        if (plain := families.repeat(~layout.weighed)).any():
             share = NullShare(self.pi0).estimate(sample).pi0
             weights[plain] = 1 / families.repeat(share)[plain]
             ratios[plain] = np.minimum(1.0, p[plain] / weights[plain])
