@@ -60,6 +60,8 @@ def _divide_by_weights(p: Rows, pi0: float, weights_then_ratio: Rows) -> float:
     heaviest = 0.0
     for weight in weights_then_ratio:
         heaviest = max(heaviest, weight)
+    if heaviest == 0:
+        return 0.0
     # Whole numbers add up exactly, so the order of tied rows cannot change the sum.
     coarse = fine = 0
     for weight in weights_then_ratio:

@@ -21,9 +21,10 @@ from fdr_frames._sources import HEMERIK
 
 SET_BY_ONES = (
     "The median FDP bound in {where} is set by {tally} p-values of exactly 1, which loosens it, so "
-    "there may be far fewer discoveries than the data allow. Make the p-values of untested rows "
-    "missing, `jitter` those of permutation tests, and for Fisher's or the binomial test make "
-    "them anew with `pvalues(fisher=..., seed=...)`."
+    "there may be far fewer discoveries than the data allow. If rounding made them 1, export them "
+    "with more digits. Make the p-values of untested rows missing, `jitter` those of permutation "
+    "tests, and for Fisher's or the binomial test make them anew with "
+    "`pvalues(fisher=..., seed=...)`."
 )
 
 

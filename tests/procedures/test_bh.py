@@ -90,3 +90,9 @@ def test_boolean_weights(engine):
     assert_close(fdr.BH()(frame["p"], weights=[True, False, True])["padj"], [0.02, 1, 0.04])
     with pytest.raises(fdr.FDRError, match="cannot be a weight"):
         run(engine, fdr.annotate, frame.with_columns(pl.when("w").then("w")), fdr.BH(weights="w"))
+
+
+@pytest.mark.usefixtures("both_ways")
+def test_a_family_whose_weights_are_all_zero():
+    with pytest.raises(fdr.FDRError, match="Every weight is 0"):
+        fdr.BH()([0.1, 0.2], weights=[0, 0])

@@ -41,3 +41,8 @@ def test_the_warning_about_ones_is_true_when_rows_are_rejected(thresholds):
     with pytest.warns(fdr.FDRWarning, match="20 p-values of exactly 1, which loosens it"):
         false_max = fdr.MFDP(thresholds=thresholds)(p)["false_max"][0]
     assert false_max > fdr.MFDP(thresholds=thresholds)(p[p < 1])["false_max"][0]
+
+
+def test_the_warning_about_ones_names_rounding():
+    with pytest.warns(fdr.FDRWarning, match="rounding"):
+        fdr.MFDP()(np.random.default_rng(0).random(20_000).round(3).clip(0.001))
