@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -96,3 +97,16 @@ def test_summary_prints_the_table_on_a_terminal(tmp_path):
     subprocess.run(command, stdout=terminal, check=True)
     assert "BH: FDR" in os.read(screen, 9999).decode()
     assert subprocess.check_output(command).startswith(b"procedure\tlevel\ttests")
+
+
+def test_families_come_in_their_order_or_with_the_most_discoveries_first():
+    def shown(families):
+        hits = np.arange(families) * 7 % families
+        p = np.where(np.arange(40) < hits[:, None], 1e-6, 0.9)
+        frame = pl.DataFrame({"g": np.repeat([f"set{h}" for h in hits], 40), "p": p.ravel()})
+        return [
+            int(h) for h in re.findall(r"^set(\d+)", repr(frame.fdr.report("bh", by="g")), re.M)
+        ]
+
+    assert shown(5) == [0, 2, 4, 1, 3]
+    assert shown(30) == list(range(29, 9, -1))

@@ -31,6 +31,9 @@ VARIANTS = [
     fdr.LocalFDR("kernel"),
     fdr.LocalFDR("strimmer", alpha=0.2),
     fdr.IHW(covariate="x", pi0="storey", folds="block"),
+    fdr.Ash(beta="b"),
+    fdr.Ash(beta="b", se="s", df="df"),
+    fdr.DiscreteBH(0.3, fisher=tuple("abcd"), step="up"),
     fdr.DiscreteBH(fisher=tuple("abcd"), alternative="less", dependent=True),
 ]
 SCHEMA = {"g": pl.String, "p": pl.Float64}

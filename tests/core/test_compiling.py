@@ -160,6 +160,7 @@ def test_a_small_job_imports_only_its_own_library(library, other, order):
         f"frame = {library}.DataFrame({{'p': [i / 60_000 for i in range(60_000)]}} "
         "| {'g': ['a', 'b'] * 30_000})\n"
         "frame.fdr.sl(by='g').fdr.mfdp().fdr.bh(pi0='storey')\n"
-        f"print({{'numba', 'scipy', 'pandera', 'matplotlib', 'dask', {other!r}}} & set(sys.modules))"
+        f"print({{'numba', 'scipy', 'pandera', 'matplotlib', 'dask', {other!r}}}"
+        " & set(sys.modules))"
     )
     assert python(code) == "set()"

@@ -115,3 +115,21 @@ def test_one_long_family_in_parts_equals_scipy(threads, monkeypatch):
     monkeypatch.setenv("FDR_FRAMES_THREADS", threads)
     for p in (mixture(np.random.default_rng(0), ROWS), np.linspace(0.5, 0.6, ROWS)):
         np.testing.assert_allclose(fdr.padj(p), stats.false_discovery_control(p), rtol=1e-12)
+
+
+@pytest.mark.usefixtures("both_ways")
+@pytest.mark.parametrize("rows", [50, 100_000])
+def test_a_matrix_is_sorted_by_its_rows(rows):
+    rng = np.random.default_rng(0)
+    p, codes = np.where(rng.random(rows) < 0.1, np.nan, rng.random(rows)), rng.integers(0, 9, rows)
+    matrix = rng.random((rows, 3))
+    order = [row for row in np.lexsort((p, codes)) if p[row] == p[row]]
+    np.testing.assert_array_equal(
+        sort_families(p, Grouping.of(codes, 9)).to_sorted(matrix), matrix[order]
+    )
+
+
+def test_gene_ids_that_share_their_start_are_families_apart(engine):
+    ids = np.char.add("ENSG000", np.char.zfill(np.arange(20_000).astype(str), 8))
+    frame = pl.DataFrame({"g": np.random.default_rng(0).permutation(np.tile(ids, 6)), "p": 0.75})
+    assert run(engine, fdr.summary, frame, "bh", by="g")["tests"].to_list() == [6] * 20_000

@@ -1,12 +1,16 @@
 import pickle
-from dataclasses import FrozenInstanceError
+from dataclasses import FrozenInstanceError, dataclass, replace
 
 import numpy as np
+import polars as pl
 import pytest
 from scipy import stats
 from strategies import assert_close
 
 import fdr_frames as fdr
+from fdr_frames._core.checking.columns import WEIGHT, names_column
+from fdr_frames._core.inputs import OwnPValues
+from fdr_frames._procedures.base import Procedure
 
 
 @pytest.mark.parametrize(
@@ -80,3 +84,18 @@ def test_array_calls_take_masks_none_and_named_columns():
     assert_close(fdr.BH()(["0.01", None, 0.04])["padj"], expected)
     assert_close(fdr.BH(weights="w")([0.01, None, 0.04], w=[2, np.nan, 2])["padj"], expected)
     assert len(fdr.SL()([])["lfdr"]) == 0
+
+
+def test_declared_columns_are_checked_before_pvalues_are_made_from_them():
+    @dataclass(frozen=True, repr=False)
+    class EBH(Procedure):
+        e: str = names_column(WEIGHT, "e")
+
+        def _plan(self):
+            own = OwnPValues(self.e, lambda columns: np.minimum(1, 1 / columns[self.e]))
+            return replace(fdr.BH()._plan(), procedure=self, own_pvalues=own)
+
+    assert EBH()(e=[100, 25, None])["padj"][:2].tolist() == [0.02, 0.04]
+    for call in (lambda e: EBH()(e=e), lambda e: fdr.annotate(pl.DataFrame({"e": e}), EBH())):
+        with pytest.raises(fdr.FDRError, match=r"cannot be a weight. The first is -2\.0"):
+            call([4.0, -2.0])
