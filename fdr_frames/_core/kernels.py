@@ -8,7 +8,7 @@ from fdr_frames._core.types import Array, Bools, Floats, Rows
 
 # Numbers this close are equal on paper and differ by rounding alone.
 TIE = 1e-12
-# The same for a quantity about to be rounded to a whole number.
+# A quantity this close to a whole number is that number on paper.
 WHOLE = 1e-9
 
 

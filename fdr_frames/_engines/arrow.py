@@ -55,7 +55,7 @@ class ArrowTable(Table):
             column = pa.chunked_array([c.storage for c in column.chunks], column.type.storage_type)
         if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
             return object_key(name, column.to_pylist())
-        if pa.types.is_floating(column.type):  # One NaN, and one zero.
+        if pa.types.is_floating(column.type):  # All NaNs are one key, and so are 0.0 and -0.0.
             column = column.cast(pa.float64())
             column = pc.if_else(pc.is_nan(column), np.nan, pc.add(column, 0.0))
         if not pa.types.is_integer(column.type):

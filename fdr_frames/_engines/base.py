@@ -45,7 +45,7 @@ class FamilyTable(NamedTuple):
 
 
 class Prepass(NamedTuple):
-    """Where one partition stands: each partition's survey, and its own number."""
+    """What a step's prepass found in each partition, and which of them this one is."""
 
     prepassed: Sequence[Any]
     number: int
@@ -67,7 +67,7 @@ class Step(Generic[T]):
 
 
 class Engine(ABC):
-    is_series = False  # Then `extend` gives the new columns alone.
+    is_series = False  # For a Series, `extend` gives the new columns alone.
     has_unknown_columns = False  # Its frame is not known yet, so any name may be a column.
 
     def __init__(self, frame: Any) -> None:

@@ -81,7 +81,7 @@ def row_hash(table: PandasTable, keys: list[str]) -> Array:
 
 
 def _map_steps(frame: Any, step: Step[Any], run: Callable[[PandasTable], Any], meta: Any) -> Any:
-    """`run` on each partition, which knows the others' surveys if the step has one."""
+    """`run` on each partition, which is told the results of the step's prepass if it has one."""
     if (prepass := step.prepass) is None:
         return frame.map_partitions(Opaque(lambda part, number: run(PandasTable(part))), meta=meta)
 

@@ -123,7 +123,7 @@ class PandasTable(Table):
             codes, seen = pd.factorize(column)
         except TypeError:
             return object_key(name, column.where(column.notna(), None))
-        return Grouping.of(codes + 1, len(seen) + 1)  # Missing keys are -1.
+        return Grouping.of(codes + 1, len(seen) + 1)  # pandas gives missing keys the code -1.
 
     def pick(self, names: list[str], rows: Ints) -> Self:
         picked = [self.column(name).take(rows).reset_index(drop=True) for name in names]

@@ -20,7 +20,7 @@ def new_columns(step: Step[Columns], frame: pl.DataFrame) -> pl.DataFrame:
 
 
 class PolarsLazy(Stream):
-    table: type[PolarsTable] = PolarsTable  # What reads a batch.
+    table: type[PolarsTable] = PolarsTable  # The adapter that reads each batch.
 
     frame: pl.LazyFrame
 

@@ -25,9 +25,9 @@ KINDS = {
     **{b"BZh%d1AY" % level: "bzip2" for level in range(1, 10)},
     b"\xfd7zXZ": "xz",
     b"\x28\xb5\x2f\xfd": "zstd",
-    b"\x50\x2a\x4d\x18": "zstd",  # As pzstd starts.
+    b"\x50\x2a\x4d\x18": "zstd",  # The files of pzstd start with this frame.
 }
-MOST_KEPT = 2 << 30  # Of a packed file that is not text, and so must be unpacked in memory.
+MOST_KEPT = 2 << 30  # Bytes. A packed file that is not text is unpacked in memory up to this.
 
 
 def _kind_of(start: bytes) -> str:

@@ -32,7 +32,7 @@ ASSUMPTIONS = {
     "sidak": INDEPENDENT,
     "holm-sidak": INDEPENDENT,
 }
-TITLES = {  # And sources.
+TITLES = {  # The name of each method in a paper, and then the papers to cite for it.
     "BY": ("Benjamini–Yekutieli", BENJAMINI_YEKUTIELI),
     "bonferroni": ("Bonferroni",),
     "holm": ("Holm", HOLM),

@@ -24,7 +24,7 @@ class StepEnvelope(NamedTuple):
     low: float = 0.0
     high: float = 1.0
     improve: bool = False
-    given: Floats = np.empty(0)  # In place of that formula, B at each sorted p-value.
+    given: Floats = np.empty(0)  # A user's own B at each sorted p-value replaces the formula.
 
     def outcome(self, sample: Sample, padj: Floats | None = None) -> Outcome:
         """`padj` may be `sample.p`: the kernel has read each p-value before it writes that row."""

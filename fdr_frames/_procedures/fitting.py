@@ -11,7 +11,7 @@ from fdr_frames._core.types import Floats
 
 RIDGE = 1e-12  # This share is added to a diagonal, which keeps the matrix regular.
 NARROWEST = 1e-290  # Values that span less cannot be cut into bins.
-FITTED, TOO_FEW, DIVERGED = 0, 1, 2  # How a fit went.
+FITTED, TOO_FEW, DIVERGED = 0, 1, 2  # The status that a kernel returns for its fit.
 
 
 def _solve_by_columns(matrix: Floats, right: Floats) -> Floats:

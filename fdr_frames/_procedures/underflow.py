@@ -23,7 +23,7 @@ class UnderflowRule(NamedTuple):
     # From offsets, sorted p-values, and for each window its family and the number of p-values
     # before it, to the adjusted values.
     adjust: Callable[[Ints, Floats, Ints, Floats], Floats]
-    weights: Callable[[], Floats] | None = None  # Of each row, with a mean of 1 in its family.
+    weights: Callable[[], Floats] | None = None  # Each row's weight, with a family mean of 1.
 
 
 def _in_windows(x: Floats, families: Ints, rule: UnderflowRule, shift: float) -> Floats:

@@ -28,7 +28,7 @@ def _true_min(false_max: Rows) -> float:
     """The most by which a set's count up to a threshold exceeds the envelope there."""
     most = 0.0
     for i in range(len(false_max)):
-        if i + 1 - false_max[i] > most:  # Never so above the thresholds, where it is NaN.
+        if i + 1 - false_max[i] > most:  # Above the thresholds the bound is NaN, so this is false.
             most = i + 1 - false_max[i]
     return most
 

@@ -25,7 +25,7 @@ from fdr_frames._verbs.scales import Scale, Scaled
 
 T = TypeVar("T")
 TOP_HIT = 1e-6
-FEWEST_ROWS_APART = 8000  # On fewer, threads only wait for each other's Python.
+FEWEST_ROWS_APART = 8000  # On shorter columns, threads would only wait for the GIL.
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Request:
     tested: list[str]
     keys: list[str]
     others: tuple[InputColumn, ...]
-    listed: bool  # Then each output carries its column's name.
+    listed: bool  # `p` was a list, so each output is named after its tested column.
     scale: Scale
     labels: Sequence[str]  # Columns that tell whether the rows are tests.
     is_p_column: bool
@@ -186,6 +186,6 @@ class Request:
 
 
 def prepassed(table: Table, column: str, plan: int = 0) -> list[Floats]:
-    """What `Request.survey` found in each partition, for a column and a plan's position."""
+    """What `Request.prepass` found in each partition, for a column and a plan's position."""
     parts = table.parts.prepassed if table.parts else ()
     return [part[column, plan] for part in parts if (column, plan) in part]

@@ -27,7 +27,7 @@ def count_rows(table: Table) -> int:
 
 
 def row_noise(table: Table, seed: int) -> Floats:
-    """Uniform noise by the rows' positions, in a step whose survey is `count_rows`."""
+    """Uniform noise by the rows' positions, in a step whose prepass is `count_rows`."""
     bits = np.random.PCG64([seed, JITTER_STREAM])
     if table.parts is not None:
         bits.advance(sum(table.parts.prepassed[: table.parts.number]))

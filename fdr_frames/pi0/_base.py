@@ -46,7 +46,7 @@ class Estimator(FrozenValue, ABC):
 
     _sources: ClassVar[tuple[str, ...]] = ()
     _proven_in: ClassVar[tuple[Method, ...]] = ()
-    _allows_conservative_nulls: ClassVar[bool] = False  # In BH.
+    _allows_conservative_nulls: ClassVar[bool] = False  # Whether its proof for BH allows them.
 
     @abstractmethod
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate: ...

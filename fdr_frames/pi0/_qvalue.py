@@ -25,7 +25,7 @@ def _spline_weights() -> Floats:
     differences = np.diff(np.eye(len(GRID)), 2, axis=0)
     overlaps = (4 * np.eye(inner) + np.eye(inner, k=1) + np.eye(inner, k=-1)) / 6
     roughness, shapes = np.linalg.eigh(differences.T @ np.linalg.solve(overlaps, differences))
-    roughness[:2] = 0  # Straight lines.
+    roughness[:2] = 0  # The first two components are straight lines, which are not rough.
     low, high = 0.0, 1e6
     for _ in range(100):
         penalty = (low + high) / 2

@@ -18,7 +18,7 @@ from fdr_frames._sources import XIANG
 from fdr_frames._verbs.names import existing
 from fdr_frames.simulate._scenario import Group, Scenario, checked_scenario
 
-MOST_CELLS = 250_000_000  # 2 GB.
+MOST_CELLS = 250_000_000  # That many floats take 2 GB.
 
 
 def _groups(scenario: Scenario, p: Any) -> list[Group]:

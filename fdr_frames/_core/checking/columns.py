@@ -21,7 +21,7 @@ class ColumnKind(NamedTuple):
     fault: str
     is_sound: Callable[[Floats], Bools]
     hint: str = ""
-    takes_flags: bool = False  # As 1 and 0.
+    takes_flags: bool = False  # True and False are read as 1 and 0.
     is_needed: bool = False  # A row in which it is missing is not a test.
     labels: Literal["never", "unless numbers", "always"] = "never"
 

@@ -16,7 +16,9 @@ NAMED = 3
 
 @dataclass
 class _Flagged:
-    flagged: dict[str, Bools | None] = field(default_factory=dict)  # By column.
+    flagged: dict[str, Bools | None] = field(
+        default_factory=dict
+    )  # For each column, its flagged families.
     tally: int = 0
 
 

@@ -29,7 +29,7 @@ MISSING_TEXT = (
 )
 ONE_BITS = 1023 << 52
 ALMOST_ONE = 1 + 5e-7  # Sums come out as 1.0000000000000002, or in float32 as 1.0000001.
-ALMOST_ZERO = -1e-14  # From 1 − cdf. Read as 0, anything larger would invent a top hit.
+ALMOST_ZERO = -1e-14  # 1 − cdf can round to this. Reading more as 0 would invent a top hit.
 
 
 def not_numeric(column: str, dtype: object) -> FDRError:

@@ -13,7 +13,7 @@ from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Array, Floats, Indices, Ints, read_only
 
-EXPONENTS = 1024  # Of floats in [0, 1].
+EXPONENTS = 1024  # The floats in [0, 1] have this many binary exponents.
 SAMPLE_STEP = 101  # Prime, so that rows which cycle through the families are sampled evenly.
 UNSPLIT_ROWS = 1 << 15
 PADDING = 16  # Keeps the threads' counts apart in the cache.

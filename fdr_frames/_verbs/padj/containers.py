@@ -18,8 +18,8 @@ class Unwrapped(NamedTuple):
     wrap: Callable[[Floats], Any]
     name: str = "p"
     axes: Sequence[Any] = ()  # Names by which `axis` may go.
-    index: Any = None  # Of a pandas Series.
-    labels: tuple[Any, Any] | None = None  # Of the rows and the columns of a matrix.
+    index: Any = None  # A pandas Series' index, which `by` must match.
+    labels: tuple[Any, Any] | None = None  # A matrix's row labels and column labels.
 
 
 def _holds_masks(values: Any) -> bool:
