@@ -15,7 +15,7 @@ REFERENCE = "api methods validation performance architecture"
 project = html_title = "fdr-frames"
 release = fdr_frames.__version__
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "tutorials/*.ipynb", "fdr_frames/datasets/CREDIT.md"]
+include_patterns = ["*.md", "docs/*.md", "tutorials/*.ipynb", "fdr_frames/datasets/CREDIT.md"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_show_copyright = False
@@ -52,7 +52,10 @@ def _complete(app, name, source):
         source[0] += _contents("Manual", (f"docs/{page}" for page in PAGES.split()))
         source[0] += _contents("Tutorials", ["tutorials/*"])
         pages = (f"docs/{page}" for page in REFERENCE.split())
-        source[0] += _contents("Reference", [*pages, "Data credit <fdr_frames/datasets/CREDIT>"])
+        source[0] += _contents(
+            "Reference",
+            [*pages, "CONTRIBUTING", "CHANGELOG", "Data credit <fdr_frames/datasets/CREDIT>"],
+        )
     elif name == "docs/api":
         source[0] += "\n".join(_entries())
 

@@ -1,12 +1,13 @@
 """Set up a virtual environment in the checkout, then run one task in it.
 
     python scripts/run.py demo
-    python scripts/run.py test [--oldest] [arguments for pytest]
+    python scripts/run.py test [--oldest | --newest] [--uncompiled] [arguments for pytest]
     python scripts/run.py docs
     python scripts/run.py recipes
 
-`--oldest` uses a second environment, with every dependency at its lower bound. The recipes have
-one of their own too, since their tools are heavy.
+`--oldest` uses another environment, with every dependency at its lower bound, and `--newest` one
+with the latest of each, pre-releases included. The recipes have their own too, since their tools
+are heavy.
 """
 
 import os
@@ -31,7 +32,15 @@ def lower_bounds():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
     needs = project["dependencies"] + extras["plot"] + extras["dask"]
-    return [need.replace(">=", "==") for need in needs]
+    return [need.replace(">=", "==", 1) for need in needs]
+
+
+def newest():
+    return ["--pre", "--upgrade", "--upgrade-strategy", "eager"]
+
+
+# Each flag that has an environment of its own, and what it adds to the install.
+VERSIONS = {"--oldest": lower_bounds, "--newest": newest}
 
 
 def main(task=None, *arguments):
@@ -39,15 +48,15 @@ def main(task=None, *arguments):
         return __doc__
     if sys.version_info < (3, 11):  # noqa: UP036
         return "fdr-frames needs Python 3.11 or later."
-    oldest = "--oldest" in arguments
-    home = ROOT / (".venv-recipes" if task == "recipes" else ".venv-oldest" if oldest else ".venv")
+    flag = next((each for each in arguments if each in VERSIONS), None)
+    home = ROOT / (".venv-recipes" if task == "recipes" else f".venv{flag[1:] if flag else ''}")
     python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
         venv.create(home, with_pip=True)
     print(f"Installing into {home.name}; the first time takes a few minutes.", flush=True)
-    wanted = ["-e", TASKS[task][0], *(lower_bounds() if oldest else [])]
+    wanted = ["-e", TASKS[task][0], *(VERSIONS[flag]() if flag else [])]
     run = TASKS[task][1].split()
-    run += [argument for argument in arguments if argument != "--oldest"]
+    run += [argument for argument in arguments if argument != flag]
     install = [python, "-m", "pip", "install", "--quiet", *wanted]
     return subprocess.call(install, cwd=ROOT) or subprocess.call([python, "-m", *run], cwd=ROOT)
 

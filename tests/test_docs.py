@@ -13,7 +13,7 @@ from fdr_frames._procedures.lookup import PROCEDURES
 from fdr_frames.pi0._names import SHORT_NAMES
 from scripts.public_names import public_names
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
