@@ -7,13 +7,15 @@ import warnings
 from importlib.metadata import version
 
 import fdr_frames as fdr
-from benchmarks import against_peers, everyday, methods, on_dask, on_disk, other_columns, resources
+from benchmarks import against_peers, cold, everyday, methods, on_dask, on_disk, other_columns, resources
 
 SECTIONS = [
     against_peers.shapes,
     against_peers.keys,
     against_peers.awkward,
     everyday.startup,
+    cold.cold,
+    cold.cliffs,
     everyday.idioms,
     other_columns.other_columns,
     other_columns.scales,

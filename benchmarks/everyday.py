@@ -38,7 +38,7 @@ def startup():
     """Whole processes that read a table, correct it and write it; medians of 21 rounds"""
     # The best time of a whole process is mostly luck, too much so to show a difference of 10%.
     header("rows", "call", "peer", "its time", "ours, cold cache", "warm", "peer over ours")
-    compileall.compile_dir(fdr.__path__[0], hidden_default=1)  # As pip does when it installs.
+    compileall.compile_dir(fdr.__path__[0], quiet=1)  # As pip does when it installs.
     for rows in (20_000, 60_000):
         with tempfile.TemporaryDirectory() as folder:
             _results_file(rows, f"{folder}/in.csv")
