@@ -7,7 +7,16 @@ import warnings
 from importlib.metadata import version
 
 import fdr_frames as fdr
-from benchmarks import against_peers, cold, everyday, methods, on_dask, on_disk, other_columns, resources
+from benchmarks import (
+    against_peers,
+    cold,
+    everyday,
+    methods,
+    on_dask,
+    on_disk,
+    other_columns,
+    resources,
+)
 
 SECTIONS = [
     against_peers.shapes,

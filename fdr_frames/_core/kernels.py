@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.types import Array, Bools, Floats, Rows
 
@@ -25,6 +25,7 @@ def count_up_to(p: Floats, threshold: float) -> int:
     return low
 
 
+@costing(family=4)
 @per_family
 def count_above(p: Rows, threshold: float) -> float:
     return len(p) - count_up_to(p, threshold)
@@ -35,6 +36,7 @@ def just_below(threshold: float | Floats) -> Floats:
     return np.asarray(np.nextafter(threshold, -1.0))
 
 
+@costing(family=4)
 @per_family
 def count_rejections(padj: Rows, level: float) -> float:
     """For adjusted values that rise with p."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import choice, count_or_column, fraction
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
@@ -59,6 +59,7 @@ def _step_down(p: Rows, total: float, steps: float, sidak: float, padj: Rows) ->
         padj[i] = min(1.0, largest)
 
 
+@costing(row=0.4)
 @per_family
 def _hochberg(p: Rows, total: float, padj: Rows) -> None:
     smallest = 1.0

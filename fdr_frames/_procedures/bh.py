@@ -9,7 +9,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, WEIGHT, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
-from fdr_frames._core.compiling.compiler import fast_view, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, per_family
 from fdr_frames._core.compiling.threads import thread_count
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_rejections, count_up_to
@@ -25,6 +25,7 @@ from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 from fdr_frames.pi0._two_stage import TwoStage
 
 
+@costing(row=0.2)
 @per_family
 def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, padj: Rows) -> None:
     """Smallest estimated FDR among the thresholds up to the cap that reject each p-value.
@@ -40,6 +41,7 @@ def step_up(p: Rows, null_count: float, cap: float, most: float, before: float, 
         out[rank - 1] = smallest = estimate if estimate < smallest else smallest
 
 
+@costing(row=2)
 @per_family
 def _step_up_choosing_cap(p: Rows, alpha: float, at_zero: float, pi0_then_padj: Rows) -> float:
     """Step up with a π̂0 for each threshold. Returns that of the largest rejected p-value."""
@@ -54,6 +56,7 @@ def _step_up_choosing_cap(p: Rows, alpha: float, at_zero: float, pi0_then_padj: 
     return at_zero if np.isnan(used) else used
 
 
+@costing(row=1.5)
 @per_family
 def _divide_by_weights(p: Rows, pi0: float, weights_then_ratio: Rows) -> float:
     """min(1, π0·p/w) for weights rescaled to mean 1. Returns the largest weight."""

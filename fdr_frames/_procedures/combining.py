@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fdr_frames._core.checking.notes import FamilyWarnings
-from fdr_frames._core.compiling.compiler import kernel, per_family
+from fdr_frames._core.compiling.compiler import costing, kernel, per_family
 from fdr_frames._core.compiling.threads import even_spans, run_all, thread_count
 from fdr_frames._core.sample import family_range
 from fdr_frames._core.sorting.families import sort_families
@@ -26,6 +26,7 @@ ONES = (
 TESTS, ONES_SEEN, ONES_WEIGHT, ALL_WEIGHT, SQUARES, TERMS, LEAST = range(7)
 
 
+@costing(row=0.4)
 @per_family
 def simes(p: Rows) -> float:
     """Simes' p-value for the family, which is its smallest BH-adjusted one."""

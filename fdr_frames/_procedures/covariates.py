@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.pitfalls import says_standard_error
 from fdr_frames._core.sample import Sample, varied_subsample
@@ -33,6 +33,7 @@ CROWDING = 8  # How much denser a label's small p-values must be than its larges
 SURPRISE = 3.5  # Standard errors.
 
 
+@costing(row=0.02, family=70)
 @per_family
 def _follows_p(p: Rows, x: Rows) -> float:
     """Whether x or |x| nearly always tells which of two p-values in (½, 1) is the larger."""
@@ -82,5 +83,5 @@ def check_covariate(sample: Sample, name: str, covariate: Floats, categorical: b
             flagged[family] = _labels_hits(sample.p[rows], covariate[rows])
         sample.flag(flagged, LABELS_HITS)
     if not categorical:
-        follows = _follows_p(sample.offsets, sample.p, covariate, row_cost=0.1)
+        follows = _follows_p(sample.offsets, sample.p, covariate)
         sample.flag((follows == 1) & ~flagged, FOLLOWS_P)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, PerFamily, Rows
@@ -34,6 +34,7 @@ class StepEnvelope(NamedTuple):
         return Outcome({"padj": padj, "false_max": false_max})
 
 
+@costing(row=0.5)
 @per_family
 def _under_envelope(
     p: Rows,

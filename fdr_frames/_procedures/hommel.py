@@ -1,10 +1,11 @@
 """Hommel's adjusted p-values in linear time (Meijer, Krebs and Goeman 2019)."""
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.types import Rows
 from fdr_frames._procedures.minorant import minorant
 
 
+@costing(row=3, family=20)
 @per_family
 def hommel(p: Rows, total: float, padj: Rows) -> None:
     """padj is the least, over x, of max(Simes of all but the x − 1 smallest, (total − x)·p).

@@ -7,7 +7,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import FINITE, names_column
 from fdr_frames._core.checking.parameters import column_names, fraction
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.kernels import count_up_to, quantile
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.families import sort_families, sorting_key
@@ -22,6 +22,7 @@ from fdr_frames._sources import BENJAMINI_HOCHBERG, LOVE
 STEPS, NEIGHBOURS = 50, 10
 
 
+@costing(family=60)
 @per_family
 def _cut_offs(x: Rows, family: float, cuts: Shared) -> None:
     zeros = (count_up_to(x, 0.0) - count_up_to(x, -5e-324)) / len(x)
@@ -66,6 +67,7 @@ def _lowess(y: Floats) -> Floats:
     return smooth
 
 
+@costing(row=4, family=2000)
 @per_family
 def _choose(p: Rows, x: Rows, family: float, all_cuts: Shared, alpha: float) -> float:
     """The least cut-off at which the discoveries are within noise of their smoothed peak."""
@@ -159,10 +161,8 @@ class IndependentFilter(Procedure):
             sorting_key(np.where(np.isinf(column), np.nan, column)), families.grouping
         )
         numbers, cuts = np.arange(len(sample.m)), np.empty((len(sample.m), STEPS))
-        _cut_offs(every.offsets, every.to_sorted(column), numbers, cuts, family_cost=300)
-        threshold = _choose(
-            sample.offsets, sample.p, x, numbers, cuts, self.alpha, row_cost=15, family_cost=20_000
-        )
+        _cut_offs(every.offsets, every.to_sorted(column), numbers, cuts)
+        threshold = _choose(sample.offsets, sample.p, x, numbers, cuts, self.alpha)
 
         passes = x >= families.repeat(threshold)
         offsets = np.append(0, passes.cumsum())[sample.offsets]

@@ -7,7 +7,7 @@ from typing import ClassVar, cast
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction, number, switch
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
 from fdr_frames._core.sample import FamilyCounts, Sample
@@ -28,6 +28,7 @@ SET_BY_ONES = (
 )
 
 
+@costing(row=0.1)
 @per_family
 def _least_step(p: Rows, beyond: float, low: float, high: float, c: float) -> tuple[float, float]:
     """κ, and the V̄ that sets it. `beyond` counts larger p-values that are not listed."""

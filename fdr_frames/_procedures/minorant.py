@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import fast_view, helper, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, helper, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.types import Floats, Ints, Rows
 
@@ -63,6 +63,7 @@ def minorant(p: Floats) -> Ints:
         count = _under_hull(p, rough, count, ranks)
 
 
+@costing(row=0.3, family=40)
 @per_family
 def minorant_slopes(p: Rows, null_count: float, cap: float, out: Rows) -> None:
     """min(1, null count × slope) on the minorant of the p-values up to the cap; 1 above it."""

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
@@ -16,6 +16,7 @@ from fdr_frames._procedures.plan import Coverage, Plan
 from fdr_frames._sources import GOEMAN
 
 
+@costing(row=0.3)
 @per_family
 def _largest_unrejected(p: Rows, delta: float) -> float:
     """h: the most p-values, taken from the top, that the Simes test does not reject."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import quantile
 from fdr_frames._core.sample import Sample
@@ -24,6 +24,7 @@ from fdr_frames._verbs.typed import verb
 MEDIAN_SQUARE = 0.454936  # Of a standard normal.
 
 
+@costing(family=5)
 @per_family
 def _median(values: Rows) -> float:
     return quantile(values, 0.5)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Ints, Rows
@@ -23,6 +23,7 @@ from fdr_frames._verbs.request import prepassed
 from fdr_frames._verbs.typed import verb
 
 
+@costing(row=0.4, family=10)
 @per_family
 def _describe(
     p: Rows, padj: Rows, level: float, null_count: float

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, count_up_to, distinct
 from fdr_frames._core.sample import Sample
@@ -62,12 +62,14 @@ def _sparsest(ends: Floats, ranks: Floats, kappa: float, eps: float, lowest: Flo
     return best
 
 
+@costing(row=7, family=20)
 @per_family
 def _lowest_interval(p: Rows, copies: Rows, kappa: float, eps: float) -> float:
     ends, ranks = distinct(p, copies)
     return float(_sparsest(ends, ranks, kappa, eps, ends[:0]) / ranks[-1])
 
 
+@costing(row=8, family=20)
 @per_family
 def _at_each_threshold(p: Rows, eps: float, scale: float, floor: float, pi0: Rows) -> float:
     """π̂0(t) at each p-value, infinite above 1 − ε. Returns π̂0(0)."""
@@ -83,7 +85,7 @@ def _at_each_threshold(p: Rows, eps: float, scale: float, floor: float, pi0: Row
 
 
 def _simulated(offsets: Ints, q: Floats, copies: Floats, size: int, eps: float) -> Floats:
-    return _lowest_interval(offsets, q, copies, 0.0, eps, row_cost=4)
+    return _lowest_interval(offsets, q, copies, 0.0, eps)
 
 
 INTERVALS = Minimum("d", _simulated)

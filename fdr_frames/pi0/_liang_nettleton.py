@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import switch
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
@@ -16,6 +16,7 @@ from fdr_frames.pi0._base import Caller, Estimate, Estimator
 BINS = 20
 
 
+@costing(family=15)
 @per_family
 def _walk(p: Rows, symmetric: float) -> float:
     m, previous = len(p), np.inf
@@ -63,4 +64,4 @@ class LiangNettleton(Estimator):
         self._set(symmetric=switch("symmetric", self.symmetric))
 
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
-        return Estimate(_walk(sample.offsets, sample.p, self.symmetric, family_cost=200))
+        return Estimate(_walk(sample.offsets, sample.p, self.symmetric))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import switch
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
@@ -16,6 +16,7 @@ from fdr_frames.pi0._base import Caller, Estimate, Estimator, Method, optional_f
 from fdr_frames.pi0._scan import storey_estimate
 
 
+@costing(family=10)
 @per_family
 def _first_rise(p: Rows, kappa: float) -> float:
     m = len(p)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import SIZE, names_column
 from fdr_frames._core.checking.parameters import count_or_column, fraction
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Ints, Rows
@@ -18,6 +18,7 @@ from fdr_frames.pi0._factors import Minimum, Width, factors
 ONE_EACH = np.empty(0)
 
 
+@costing(row=0.7)
 @per_family
 def _lowest_tail(p: Rows, copies: Rows, m: float, eps: float) -> float:
     """A(p). Within a tie the last entry gives the lowest ratio, so ties need no care."""

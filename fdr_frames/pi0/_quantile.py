@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
@@ -14,6 +14,7 @@ from fdr_frames._sources import BENJAMINI_KRIEGER_YEKUTIELI
 from fdr_frames.pi0._base import Caller, Estimate, Estimator
 
 
+@costing(family=4)
 @per_family
 def _at_quantile(p: Rows, q: float) -> float:
     m = len(p)

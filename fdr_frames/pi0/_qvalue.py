@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to, just_below
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows, Shared
@@ -34,6 +34,7 @@ def _spline_weights() -> Floats:
     return np.asarray(shapes @ (shrinkage * shapes[-1]))
 
 
+@costing(family=35)
 @per_family
 def _smoothed(p: Rows, weights: Shared) -> float:
     total = 0.0
@@ -42,6 +43,7 @@ def _smoothed(p: Rows, weights: Shared) -> float:
     return total / len(p)
 
 
+@costing(family=75)
 @per_family
 def _least_error(p: Rows) -> float:
     m = len(p)

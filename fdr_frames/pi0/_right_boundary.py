@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import switch, whole
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows
@@ -16,6 +16,7 @@ from fdr_frames.pi0._base import Caller, Estimate, Estimator, checked_grid, opti
 from fdr_frames.pi0._scan import scan, scan_grid, storey_estimate
 
 
+@costing(family=20)
 @per_family
 def _scan_quantiles(p: Rows, bins: float, kappa: float) -> float:
     # Order statistics: an interpolated quantile would look ahead and break the proof.

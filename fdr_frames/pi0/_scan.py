@@ -1,6 +1,6 @@
 """Storey's estimate at a cut-off, and the scan over cut-offs that several estimators share."""
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.types import Floats, Rows, Shared
 
@@ -23,6 +23,7 @@ def scan(p: Floats, previous: float, candidates: Floats, kappa: float) -> float:
     return current
 
 
+@costing(family=15)
 @per_family
 def scan_grid(p: Rows, grid: Shared, kappa: float, from_zero: float) -> float:
     previous = (len(p) + 1) / len(p) if from_zero else storey_estimate(p, kappa)

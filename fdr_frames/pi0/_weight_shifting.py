@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdr_frames._core.checking.parameters import number
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Rows, Shared
@@ -16,6 +16,7 @@ from fdr_frames.pi0._base import Caller, Estimate, Estimator, checked_grid
 from fdr_frames.pi0._scan import storey_estimate
 
 
+@costing(family=25)
 @per_family
 def _shifted(p: Rows, edges: Shared, tolerance: float) -> float:
     """`edges` ends in 1. A weight may depend only on the p-values above its interval."""
@@ -74,6 +75,4 @@ class WeightShifting(Estimator):
 
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         edges = np.array([*self.grid, 1.0])
-        return Estimate(
-            _shifted(sample.offsets, sample.p, edges, self.tolerance, family_cost=100), self.grid[0]
-        )
+        return Estimate(_shifted(sample.offsets, sample.p, edges, self.tolerance), self.grid[0])

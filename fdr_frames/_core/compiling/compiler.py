@@ -100,11 +100,12 @@ class FamilyKernel:
     Annotations say how each argument arrives: `Rows` is the family's slice of an array in sorted
     order, `Shared` is passed whole, and `float` is a number, or the family's entry in an array.
     The call returns a float per family, or a row of them if the kernel returns a tuple; empty
-    families get NaN. `row_cost` and `family_cost` are in steps, and guide compiling and threads.
+    families get NaN. Its costs guide compiling and threads; `costing` sets them.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self._meter = helper(function), CostMeter(lambda: [self._loop])
+        self.row_cost, self.family_cost = 1.0, 5.0
         self._kinds = inspect.get_annotations(function)
         self._returns = self._kinds.pop("return")
         self._width = len(getattr(self._returns, "__args__", ()))
@@ -156,10 +157,8 @@ class FamilyKernel:
             )
         return results if self._width else results[0]
 
-    def __call__(
-        self, offsets: Ints, *arguments: Any, row_cost: float = 1, family_cost: float = 5
-    ) -> Floats:
-        steps = int(int(offsets[-1]) * row_cost + (len(offsets) - 1) * family_cost)
+    def __call__(self, offsets: Ints, *arguments: Any) -> Floats:
+        steps = int(int(offsets[-1]) * self.row_cost + (len(offsets) - 1) * self.family_cost)
         return self._run(offsets, arguments, steps if self._meter.compiling_pays(steps) else None)
 
     def uncompiled(self, offsets: Ints, *arguments: Any) -> Floats:
@@ -167,3 +166,13 @@ class FamilyKernel:
 
 
 per_family = FamilyKernel
+
+
+def costing(row: float = 0.0, family: float = 5.0) -> Callable[[FamilyKernel], FamilyKernel]:
+    """What a kernel takes as Python for each row and each family, in the meter's steps."""
+
+    def declare(kernel: FamilyKernel) -> FamilyKernel:
+        kernel.row_cost, kernel.family_cost = row, family
+        return kernel
+
+    return declare

@@ -6,7 +6,7 @@ shorter ones are padded, with weights of 0.
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.types import Array, Floats, Ints, Rows, Shared
@@ -39,6 +39,7 @@ def _densities(b: Floats, s: Floats, variances: Floats) -> Floats:
     return np.asarray(densities / densities.max(axis=0))
 
 
+@costing(row=0.15, family=3000)
 @per_family
 def _fit(cells: Rows, family: float, size: float, all_weights: Shared) -> float:
     """`cells` is the family's likelihood by component. Its last column stands for the prior."""
@@ -74,7 +75,7 @@ def _improve(
     arguments = (starts, cells, np.arange(len(rows)), sizes, weights)
     if rows.max() > MOST_COMPILED_ROWS:
         return _fit.uncompiled(*arguments)
-    return _fit(*arguments, row_cost=0.1, family_cost=8000)
+    return _fit(*arguments)
 
 
 def _best_components(offsets: Ints, b: Floats, s: Floats, variances: Floats, sizes: Ints) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import ESTIMATE, FREEDOM, NUMBER, names_column
 from fdr_frames._core.checking.parameters import column_names, fraction, number
-from fdr_frames._core.compiling.compiler import fast_view, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.inputs import TABLE_P, OwnPValues
 from fdr_frames._core.kernels import TIE, split_where_changed
@@ -30,6 +30,7 @@ WITHHELD = (
 )
 
 
+@costing(row=0.3)
 @per_family
 def _running_mean(lfsr: Rows, out: Rows) -> None:
     lfsr, out, total = fast_view(lfsr), fast_view(out), 0.0

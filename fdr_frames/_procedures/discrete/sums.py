@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import fast_view, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, per_family
 from fdr_frames._core.kernels import TIE
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Floats, Ints, Rows
@@ -19,6 +19,7 @@ def odds_of(batch: Batch) -> Floats:
         return batch.steps / (1 - batch.steps)
 
 
+@costing(row=0.15)
 @per_family
 def _accumulate(rises: Rows) -> None:
     rises, total = fast_view(rises), 0.0
@@ -82,7 +83,7 @@ class Sums:
         for rows, rises in each_batch(self._margins, self._test.odds, self._test.side, place):
             np.add.at(total, rows, rises)
         total = np.delete(total, offsets[1:] + np.arange(len(offsets) - 1))
-        _accumulate(offsets, total, row_cost=0.2)
+        _accumulate(offsets, total)
         return total
 
     def cap(self, alpha: float) -> Floats:

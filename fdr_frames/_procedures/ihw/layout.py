@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import fast_view, helper, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, helper, per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Bools, Floats, Ints, Rows, Shared
 
@@ -85,6 +85,7 @@ def _deal_rows(key: Floats, noise: Floats, folds: Ints) -> None:
             folds[order[i]] = hand[i - start]
 
 
+@costing(row=1.5)
 @per_family
 def _lay_out(
     key: Rows, noise: Shared, categorical: float, deals: float, bins: Rows, folds: Rows
@@ -111,7 +112,7 @@ def lay_out(
         # Every family reads the start of the same noise, so none depends on the others.
         noise = np.random.default_rng([seed, STREAM]).random((sizes.max() + FOLDS, 2)).T
         arguments = (key, noise, categorical, blocks is None, bins, folds)
-        ordered, width = _lay_out(offsets, *arguments, row_cost=4)
+        ordered, width = _lay_out(offsets, *arguments)
     return Layout(bins, folds, ordered, width, one_block & (width > 1))
 
 

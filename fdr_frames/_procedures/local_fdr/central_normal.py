@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.kernels import count_up_to, quantile
 from fdr_frames._core.types import Floats, Rows, Shared
 
@@ -43,6 +43,7 @@ def _truncated_normal(mean: float, square: float, rule: Floats) -> tuple[float, 
     return np.nan, np.nan
 
 
+@costing(row=1, family=2000)
 @per_family
 def central_normal(z: Rows, rule: Shared) -> tuple[float, float, float]:
     """δ, σ and π̂0; NaN where there is no fit."""

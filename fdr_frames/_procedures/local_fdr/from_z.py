@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Array, Floats, Rows
@@ -17,6 +17,7 @@ NO_FIT = (
 NO_CONVERGENCE = "The density fit did not converge in {where}. The lfdr there is left missing."
 
 
+@costing(family=10)
 @per_family
 def _count_as_extreme(z: Rows, low: float, high: float, counts: Rows) -> None:
     """For each z outside (low, high], how many lie at least as far out on its side."""
@@ -40,14 +41,10 @@ def density_ratio(
     log_density = np.full(len(z), np.nan)
     if density == "lindsey":
         design = lindsey.design_matrix(basis, df)
-        status = lindsey.lindsey(
-            sample.offsets, z, low, high, design, log_density, row_cost=5, family_cost=100_000
-        )
+        status = lindsey.lindsey(sample.offsets, z, low, high, design, log_density)
     else:
         sigma = null.deviation()
-        status = npmle.npmle(
-            sample.offsets, z, low, high, sigma, log_density, row_cost=5, family_cost=10**7
-        )
+        status = npmle.npmle(sample.offsets, z, low, high, sigma, log_density)
     sample.flag((status == TOO_FEW) & ~np.isnan(low), NO_FIT)
     sample.flag(status == DIVERGED, NO_CONVERGENCE)
     fitted = status == FITTED

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Floats, Ints, Rows
 from fdr_frames._procedures.bh import plain_padj
@@ -13,6 +13,7 @@ OUTERMOST = 30
 CLEAR_HIT = 0.05
 
 
+@costing(row=0.7)
 @per_family
 def _guard(x: Rows, grenander: Rows, q: Rows, low: float, high: float, lfdr: Rows) -> None:
     """Rows up to `low` and from `high` count as outermost too."""

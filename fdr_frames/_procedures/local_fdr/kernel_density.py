@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, per_family
 from fdr_frames._core.kernels import quantile
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows, Shared
@@ -30,6 +30,7 @@ def _bandwidth(x: Floats) -> float:
     return float(max(1e-12, 1.35 * (min(deviation, spread) if spread > 0 else deviation) / m**0.2))
 
 
+@costing(row=17, family=45_000)
 @per_family
 def _kernel_lfdr(x: Rows, pi0: float, bell: Shared, lfdr: Rows) -> None:
     """Each value is shared between two nodes of a fine grid, and only used nodes are kept."""
@@ -69,7 +70,7 @@ def kernel_lfdr(sample: Sample, pi0: Floats) -> Floats:
 
     x = ndtri(np.clip(sample.p, CLIP, 1 - CLIP))
     lfdr = sample.families.new_rows()
-    _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr, row_cost=8, family_cost=100_000)
+    _kernel_lfdr(sample.offsets, x, pi0, BELL, lfdr)
     if not len(lfdr):
         return lfdr
     # No falling density exceeds 1/p at p. Ten times that means the kernel sits on a clump, and

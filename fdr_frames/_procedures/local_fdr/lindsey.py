@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Floats, Rows, Shared
 from fdr_frames._procedures.fitting import DIVERGED, FITTED, NARROWEST, TOO_FEW, poisson_regression
@@ -30,6 +30,7 @@ def design_matrix(basis: str, df: int) -> Floats:
     return np.ascontiguousarray(np.linalg.qr(columns)[0], np.float64)
 
 
+@costing(row=3, family=35_000)
 @per_family
 def lindsey(z: Rows, low: float, high: float, design: Shared, log_density: Rows) -> float:
     """log f̂ at the z in (low, high]. Returns how the fit went."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Rows
 from fdr_frames._procedures.fitting import DIVERGED, FITTED, NARROWEST, TOO_FEW
@@ -18,6 +18,7 @@ FEWEST_VALUES = 10
 GAP = 1e-7  # The mean log-likelihood ends within this of its maximum.
 
 
+@costing(row=4, family=100_000)
 @per_family
 def npmle(z: Rows, low: float, high: float, sigma: float, log_density: Rows) -> float:
     """log f̂ at the z in (low, high]. Returns how the fit went."""

@@ -58,9 +58,7 @@ class Null:
             return cls(median * ones, (upper - lower) / (2 * QUARTILE) * ones, distribution=null)
         if null == "theoretical":
             return cls(0 * ones, ones)
-        centre, scale, pi0 = central_normal(
-            sample.offsets, z, quadrature(), row_cost=2, family_cost=5000
-        )
+        centre, scale, pi0 = central_normal(sample.offsets, z, quadrature())
         sample.flag(np.isnan(centre), NO_NULL)
         sample.flag(scale < NARROWEST_SOUND, TOO_NARROW)
         return cls(centre, scale, pi0)

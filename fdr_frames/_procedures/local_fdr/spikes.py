@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.pitfalls import FILTERED_FROM
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Bools, Floats, Rows
@@ -18,6 +18,7 @@ UNSIGNED = (
 FEWEST, LEAST_SHARE = 5, 0.005
 
 
+@costing(row=0.6)
 @per_family
 def _mark_surplus(z: Rows, surplus: Rows) -> float:
     """Mark the rows by which a tie exceeds its neighbours, if by far. Returns the rows in those."""

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import per_family
+from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import distinct
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, Rows
 
 
+@costing(row=4.5, family=20)
 @per_family
 def _strimmer(p: Rows, pi0: float, lfdr: Rows) -> None:
     values, ranks = distinct(p, p[:0])
@@ -34,5 +35,5 @@ def _strimmer(p: Rows, pi0: float, lfdr: Rows) -> None:
 
 def strimmer_lfdr(sample: Sample, pi0: Floats) -> Floats:
     lfdr = sample.families.new_rows()
-    _strimmer(sample.offsets, sample.p, pi0, lfdr, row_cost=5)
+    _strimmer(sample.offsets, sample.p, pi0, lfdr)
     return lfdr
