@@ -14,6 +14,7 @@ from fdr_frames._core.compiling import meter
 from fdr_frames._core.compiling.cache import KernelFiles, cache_folder
 from fdr_frames._core.compiling.compiler import helper, kernel
 from fdr_frames._core.compiling.digest import digest
+from fdr_frames._procedures.mixtures import fit_mixture
 
 # By BH's definition the first of these is 0.03. It also prints which compiled code gave that.
 COMPILE = """
@@ -164,3 +165,32 @@ def test_a_small_job_imports_only_its_own_library(library, other, order):
         " & set(sys.modules))"
     )
     assert python(code) == "set()"
+
+
+@pytest.mark.parametrize("watched", [True, False])
+def test_compiling_waits_until_it_pays_and_tells_a_terminal(watched, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(meter, "PATIENCE", 1)
+    monkeypatch.setattr(meter, "is_watched", lambda: watched)
+    monkeypatch.setattr(meter.CostMeter, "_last_notice", -np.inf)
+    monkeypatch.setattr(meter.Compiler, "is_started", True)
+    half_a_second = 0.5 / meter.STEP_SECONDS
+    cold = meter.CostMeter(lambda: [fit_mixture])
+    assert not cold.compiling_pays(half_a_second)
+    assert cold.compiling_pays(10 * half_a_second)
+    assert ("compiling" in capsys.readouterr().err) == watched
+    KernelFiles(fit_mixture).save("key", b"code")
+    assert meter.CostMeter(lambda: [fit_mixture]).compiling_pays(half_a_second)
+
+
+def test_no_method_compiles_on_an_everyday_table(tmp_path):
+    code = (
+        "import sys; from benchmarks.cold import METHODS, _table\n"
+        "from fdr_frames._cli.commands import app\n"
+        "_table(8000).write_parquet('in.parquet')\n"
+        "for name, *more in map(str.split, METHODS):\n"
+        "    app([name, 'in.parquet', *more, '-o', 'out.parquet'], standalone_mode=False)\n"
+        "print('numba' in sys.modules)"
+    )
+    root = Path(__file__).parents[2]
+    assert python(code, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path, PYTHONPATH=root) == "False"

@@ -16,16 +16,16 @@ from fdr_frames._core.compiling.fallback import Compiler
 
 STEP_SECONDS = 0.5e-6
 CALL_STEPS = 20
-START_SECONDS = 0.45  # To import Numba and set it up.
+START_SECONDS = 0.3  # To import Numba and set it up.
 LOAD_SECONDS = 0.02  # For one kernel from the cache.
-COMPILE_SECONDS_EACH, COMPILE_SECONDS_PER_BYTE = 0.1, 0.0003  # By function, and by its bytecode.
+COMPILE_SECONDS_EACH, COMPILE_SECONDS_PER_BYTE = 0.05, 0.00017  # By function, and by bytecode.
 # Compiling also serves later runs, so it is done once it would cost twice what Python has.
 COMPILE_DISCOUNT = 0.5
 PATIENCE = 1.0  # Scales all of these. At 0 everything is compiled, and at infinity nothing.
 NOTICE = (
     "fdr-frames is compiling for large tables. That takes a few seconds, and is kept for later."
 )
-NOTICE_FROM_SECONDS, NOTICE_LASTS_SECONDS = 1.0, 15.0
+NOTICE_FROM_SECONDS, NOTICE_LASTS_SECONDS = 0.8, 15.0
 
 
 def is_watched() -> bool:
