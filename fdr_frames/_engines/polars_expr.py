@@ -38,6 +38,9 @@ class _Batch(PolarsTable):
     def notes(self, keys: list[str], grouping: Grouping) -> FamilyWarnings:
         return super().notes(self._outer + keys, grouping)
 
+    def _holding(self, column: pl.Series) -> Any:
+        return PolarsTable(column.to_frame())
+
     def pick(self, names: list[str], rows: Ints) -> Any:
         return PolarsTable(pl.DataFrame({name: self.column(name).gather(rows) for name in names}))
 
@@ -87,7 +90,8 @@ class _Struct(_Adjusted):
 
 def _is(expression: pl.Expr, quality: str) -> bool:
     """False where polars cannot tell, as version 1 cannot."""
-    return bool(getattr(expression.meta, f"is_{quality}", bool)())
+    ask = getattr(expression.meta, f"is_{quality}", None)
+    return ask is not None and not expression.meta.has_multiple_outputs() and bool(ask())
 
 
 def _like(expression: pl.Expr, kind: type[_Adjusted], regrouped: Any) -> pl.Expr:

@@ -132,6 +132,7 @@ def test_estimators_and_their_caps(case, p, alpha):
 
 
 @pytest.mark.parametrize("eps", [0.05, 0.2])
+@pytest.mark.usefixtures("compiled")
 def test_long_families_against_the_quadratic_interval_search(eps):
     p = np.random.default_rng(0).beta(0.6, 0.8, 120).round(3)
     lowest = slow.lowest_interval(exact(p), F(1, 10), exact(eps))
@@ -175,6 +176,7 @@ def test_conformal_storey_rounds_to_the_grid(ranks):
 
 
 @pytest.mark.parametrize("estimator", [pi0.Storey, pi0.MinStorey, pi0.IntervalMinStorey])
+@pytest.mark.usefixtures("compiled")
 def test_calibration_size_may_differ_by_family(estimator):
     p = np.arange(1, 11) / 10
     frame = pl.DataFrame({"g": [0] * 10 + [1] * 10, "n": [9] * 10 + [19] * 10, "p": [*p, *p]})
@@ -196,6 +198,7 @@ PUBLISHED = {
 
 
 @pytest.mark.parametrize("minimum", PUBLISHED, ids=["c", "d"])
+@pytest.mark.usefixtures("compiled")
 def test_constants_err_upward_by_under_two_percent(minimum):
     values, errors, conformal = PUBLISHED[minimum]
     for size, value, error in zip(SIZES, values, errors, strict=True):
@@ -208,17 +211,20 @@ def test_constants_err_upward_by_under_two_percent(minimum):
 
 
 @pytest.mark.parametrize("m", [100, 317, 2999, 41_000])
+@pytest.mark.usefixtures("compiled")
 def test_table_lookup_against_a_simulation_at_the_exact_size(m):
     direct = simulate(INTERVALS, Node("d", math.ceil(m / 2), m**-0.25, 0))
     # `direct` is itself three errors of 0.15% high.
     assert 0.991 * direct <= constant(INTERVALS, m, None) <= 1.0155 * direct
 
 
+@pytest.mark.usefixtures("compiled")
 def test_both_conformal_samplers_agree():
     few, many = (simulate(INTERVALS, Node("d", size, 0.2, 300)) for size in (302, 303))
     assert few == pytest.approx(many, rel=0.01)
 
 
+@pytest.mark.usefixtures("compiled")
 def test_the_shipped_table_covers_the_defaults(monkeypatch):
     table = _factors.known_values.__wrapped__()
     for minimum, eps in ((TAILS, 0.2), (TAILS, None), (INTERVALS, None), (INTERVALS, 0.2)):
@@ -230,6 +236,7 @@ def test_the_shipped_table_covers_the_defaults(monkeypatch):
 
 
 @pytest.mark.parametrize("m", [2, 5, 20])
+@pytest.mark.usefixtures("compiled")
 def test_every_proven_pair_keeps_its_level(m):
     """With only nulls, the FDR and the boundary FDR are both the chance of any rejection."""
     count, alpha = 100_000, 0.2

@@ -184,6 +184,7 @@ def test_misuse(call, message):
 @ignore_data_warnings
 @pytest.mark.parametrize("procedure", EVERY, ids=repr)
 @pytest.mark.parametrize("null", ["theoretical", stats.t(4)], ids=["normal", "t"])
+@pytest.mark.usefixtures("compiled")
 def test_null_families_seldom_show_a_hit(procedure, null):
     z = (stats.norm if null == "theoretical" else null).rvs(size=200 * 600, random_state=0)
     frame = pl.DataFrame({"z": z, "g": np.repeat(np.arange(600), 200)})
@@ -203,6 +204,7 @@ def test_the_strongest_hits_are_found_and_the_error_is_no_worse(procedure):
 
 
 @pytest.mark.parametrize("hits", [1, 100])
+@pytest.mark.usefixtures("compiled")
 def test_the_kernel_does_not_clip_the_best_hits(hits):
     p = np.append(np.full(hits, 1e-300), np.random.default_rng(0).random(10**6))
     assert fdr.LocalFDR("kernel", 1)(p)["lfdr"][0] == pytest.approx(1e-300 * len(p) / hits, abs=0)

@@ -166,6 +166,7 @@ TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power", "AR(1), mean 4:
 
 
 @pytest.mark.parametrize("study", simulations.STUDIES + other_columns.SIMULATED)
+@pytest.mark.usefixtures("compiled")
 def test_published_simulations(study):
     claims = [
         c for c in study(0.05) if not any(text in c.quantity for text in NOT_REPRODUCED + TOO_FINE)
