@@ -9,6 +9,7 @@ from fdr_frames._core.errors import FDRError as FDRError
 from fdr_frames._core.errors import FDRWarning as FDRWarning
 from fdr_frames._files import read_table as read_table
 from fdr_frames._pickles import keep_pickles_readable as _keep_pickles_readable
+from fdr_frames._procedures.permutation import Design as Design
 from fdr_frames._procedures.table import *  # noqa: F403
 from fdr_frames._report import report as report
 from fdr_frames._verbs.annotate import annotate as annotate

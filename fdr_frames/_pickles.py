@@ -7,6 +7,7 @@ from typing import Any
 
 import fdr_frames
 from fdr_frames._procedures.lookup import PROCEDURES
+from fdr_frames._procedures.permutation import Design
 
 # Pickles of version 1 name these modules. Unpickling imports the package before it looks for them.
 FORMER_HOMES = {
@@ -31,7 +32,8 @@ def blank(name: str) -> Any:
 
 def keep_pickles_readable() -> None:
     """Pickle each procedure under its public name, and keep the former modules alive."""
-    for kind in PROCEDURES.values():
+    kinds: list[Any] = [*PROCEDURES.values(), Design]
+    for kind in kinds:
         copyreg.pickle(kind, lambda value: (blank, (type(value).__name__,), vars(value)))
     for home, names in FORMER_HOMES.items():
         module = ModuleType(f"{fdr_frames.__name__}.{home}")

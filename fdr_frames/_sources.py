@@ -41,3 +41,8 @@ STOREY_TIBSHIRANI = "Storey and Tibshirani (2003), on q-values, as in R's `qvalu
 XIANG = (
     "Xiang, Soloff and Fithian (2025), A frequentist local false discovery rate, arXiv:2502.16005."
 )
+ANDREELLA = "Andreella, Hemerik, Finos, Weeda and Goeman (2023), on shifted Simes templates."
+BLANCHARD = "Blanchard, Neuvial and Roquain (2020), on post hoc bounds by permutation."
+HEMERIK_2019 = "Hemerik, Solari and Goeman (2019), on permutation bounds for the FDP."
+HEMERIK_GOEMAN = "Hemerik and Goeman (2018), on exact testing with random permutations."
+WESTFALL_YOUNG = "Westfall and Young (1993), on resampling-based multiple testing."

@@ -9,6 +9,7 @@ import click
 
 import fdr_frames as fdr
 from fdr_frames._cli import options as o
+from fdr_frames._cli import samples
 from fdr_frames._cli.jobs import Job
 from fdr_frames._cli.language import speaking_flags
 from fdr_frames._cli.values import PARSERS, number_or_name, parse_pi0, parse_procedure
@@ -68,7 +69,13 @@ def command(name: str, example: str, *own: click.Option) -> Callable[[Any], None
 
 
 def _add_procedure(command_name: str, preset: Preset) -> None:
+    has_design = "design" in preset.example
+
     def run(job: Job, name: str | None, discoveries: bool, **own: Any) -> None:
+        if has_design:
+            own["design"] = samples.take_design(own)
+            if own["design"] is None and own["permuted"] is None:
+                raise FDRError("Give the samples as `samples` and `label`, or your own `permuted`.")
         parsed = {key: PARSERS[key](text) for key, text in own.items() if key in PARSERS}
         parsed |= {key: number_or_name(own[key]) for key in o.numbers_or_columns(preset)}
         job.annotate(preset.kind(**own | parsed), name, discoveries)
@@ -78,11 +85,14 @@ def _add_procedure(command_name: str, preset: Preset) -> None:
     needed = "".join(
         f"{o.flag(key)} {names if isinstance(names, str) else ' '.join(names)} "
         for key, names in preset.example.items()
+        if key != "design"
     )
+    own_options = [*o.own_options(preset), *samples.OPTIONS * has_design]
+    needed += f"{samples.EXAMPLE} " * has_design
     name = o.option(
         "--name", "The prefix of the new columns.", command_name if preset.defaults else None
     )
-    command(command_name, f"{needed}-o out.tsv", *o.own_options(preset), name, o.DISCOVERIES)(run)
+    command(command_name, f"{needed}-o out.tsv", *own_options, name, o.DISCOVERIES)(run)
 
 
 for _name, _preset in COMMANDS.items():

@@ -8,11 +8,12 @@ from typing import Any, get_args, get_origin
 
 from click import Option
 
-from fdr_frames._cli.values import PARSERS
+from fdr_frames._cli.values import COLUMN_LISTS, PARSERS
 from fdr_frames._docstrings import entries, sections
 from fdr_frames._procedures.lookup import NAMES, Preset
 from fdr_frames.pi0._names import SHORT_NAMES
 
+PYTHON_ONLY = ("envelope", "design")  # A design is made from options of its own.
 PI0_HELP = f"The null share: a number, a call such as 'Storey(0.2)', or {', '.join(SHORT_NAMES)}."
 
 
@@ -78,12 +79,17 @@ def numbers_or_columns(preset: Preset) -> list[str]:
 def own_options(preset: Preset) -> Iterator[Option]:
     """An option for each of a procedure's fields, with the first sentence of its docstring."""
     described = entries(sections(preset.kind).get("Parameters", ""))
-    for each in (each for each in fields(preset.kind) if not each.metadata.get("python_only")):
+    for each in (each for each in fields(preset.kind) if each.name not in PYTHON_ONLY):
         default: Any = preset.defaults.get(each.name, each.default)
         words = " ".join(described.get(each.name, "").partition("\n")[2].split())
         text = re.split(r"(?<=\.) ", words)[0].replace("`", "")
         kind = get_args(each.type)[0] if NoneType in get_args(each.type) else each.type
-        if each.name in (*PARSERS, *numbers_or_columns(preset)):
+        if each.name in COLUMN_LISTS:
+            text += " Separate the names by commas."
+            yield Option(
+                [flag(each.name)], help=text, required=default is MISSING, metavar="COLUMNS"
+            )
+        elif each.name in (*PARSERS, *numbers_or_columns(preset)):
             text = PI0_HELP if "estimator" in words else text
             yield option(
                 flag(each.name), text, f"{default:g}" if isinstance(default, float) else default

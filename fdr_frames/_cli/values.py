@@ -7,8 +7,9 @@ from typing import Any
 from fdr_frames import pi0
 from fdr_frames._core.errors import FDRError
 from fdr_frames._procedures.lookup import PROCEDURES, named
+from fdr_frames._procedures.permutation import Design
 
-CONSTRUCTORS = PROCEDURES | {name: getattr(pi0, name) for name in pi0.__all__}
+CONSTRUCTORS = PROCEDURES | {"Design": Design} | {name: getattr(pi0, name) for name in pi0.__all__}
 
 
 def _call(text: str, constructors: Mapping[str, Any]) -> Any:
@@ -57,7 +58,13 @@ def parse_null(text: str) -> Any:
     )
 
 
+def parse_columns(text: str | None) -> Any:
+    return text.split(",") if text and "," in text else text
+
+
+COLUMN_LISTS = ("permuted",)
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "pi0": parse_pi0,
     "null": parse_null,
+    **dict.fromkeys(COLUMN_LISTS, parse_columns),
 }

@@ -21,7 +21,8 @@ class OwnPValues(NamedTuple):
     """How a procedure that is given no p-values makes them from the columns that it declares."""
 
     column: str  # Warnings name this column, since there is none of p-values.
-    make: Callable[[Mapping[Any, Floats]], Floats]  # The columns have passed their checks.
+    # It gets the columns once they have passed their checks, and may add its own for the run.
+    make: Callable[[dict[Any, Floats]], Floats]
     reads_table_p: bool = False  # The table's own p-values, if any, come as TABLE_P to compare.
 
 
@@ -72,9 +73,11 @@ class _Keywords:
             raise FDRError(f"This call takes no keyword {unknown[0]!r}.")
         self._values = {}
         for parameter, column, _ in reads:
-            values = given.get(parameter, given.get(column))
+            is_one_of_several = sum(read.parameter == parameter for read in reads) > 1
+            values = (
+                given.get(column) if is_one_of_several else given.get(parameter, given.get(column))
+            )
             if values is None:
-                is_one_of_several = sum(read.parameter == parameter for read in reads) > 1
                 raise FDRError(
                     f"An array has no column {column!r}: pass its values in the call, as "
                     f"`{column if is_one_of_several else parameter}=`."
@@ -89,6 +92,10 @@ class _Keywords:
 
     def numbers(self, name: str) -> Floats:
         return as_floats(name, self._values[name])
+
+    def matrix(self, name: str) -> Floats:
+        cells = np.asarray(self._values[name])
+        return as_floats(name, cells.ravel()).reshape(len(cells), -1 if len(cells) else 1)
 
     def ranks(self, name: str) -> Floats:
         return ranks_of(self._values[name])

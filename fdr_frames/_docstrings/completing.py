@@ -41,7 +41,7 @@ _SHARED = entries(PARAMETERS)
 
 def _parameter_names(thing: Any) -> list[str]:
     if is_dataclass(thing):
-        return [field.name for field in fields(thing)]
+        return [field.name for field in fields(thing) if field.init]
     code = thing.__code__
     count, starred = code.co_argcount + code.co_kwonlyargcount, code.co_flags & inspect.CO_VARARGS
     names = list(code.co_varnames[:count])

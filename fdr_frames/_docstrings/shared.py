@@ -49,6 +49,12 @@ binomial : two column names, optional
     The columns of successes and of trials, for the binomial test.
 prob : float
     For `binomial`, the chance of a success under the null.
+design : Design, optional
+    The samples and their labels. The table is then the expression matrix, and has no `p`.
+permuted : str or list of str, optional
+    In place of `design`, your own p-values under relabellings, without the true labelling.
+    Give their columns, or one column of lists. `p` is then the observed p-value. Each must
+    read its own row alone, so with moderated tests the guarantee is only approximate.
 seed : int
     The seed of the random numbers. The same seed gives the same result.
 ax : matplotlib Axes, or several, optional

@@ -193,6 +193,13 @@ class Table(Engine):
             grouping = combine_keys(grouping, self.key(name))
         return grouping
 
+    def matrix(self, name: str) -> Floats:
+        rows, cells = self.labels(name)
+        places = np.arange(len(rows)) - np.searchsorted(rows, np.arange(self.rows))[rows]
+        matrix = np.full((self.rows, places.max(initial=0) + 1), np.nan)
+        matrix[rows, places] = cells.numbers(name)
+        return matrix
+
     def row_labels(self, rows: Ints) -> list[Any] | None:
         """What names these rows, where that is no column, as an unnamed pandas index."""
         return None

@@ -49,6 +49,8 @@ def engine_for(frame: Any) -> Engine:
         return frame
     kind: type = type(frame)
     if (adapter := adapter_for(kind)) is None:
+        if hasattr(frame, "obs") and hasattr(frame, "to_df"):
+            raise FDRError("An AnnData has its samples in the rows. Give `adata.to_df().T`.")
         raise FDRError(
             f"Expected a pandas, polars, Arrow or Dask frame, not {kind.__name__}. For a plain "
             "array or a Dask Series, use `fdr.padj(p)`."

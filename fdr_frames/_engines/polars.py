@@ -119,7 +119,10 @@ class PolarsTable(Table):
             column = column.filter(lengths > 0).to_frame().explode(name).to_series()
             rows = np.repeat(rows, lengths.to_numpy())
             column = column.head(len(rows))
-        return rows[column.is_not_null().to_numpy()], type(self)(column.drop_nulls().to_frame())
+        return rows[column.is_not_null().to_numpy()], self._holding(column.drop_nulls())
+
+    def _holding(self, column: pl.Series) -> Self:
+        return type(self)(column.to_frame())
 
     def key(self, name: str) -> Grouping:
         column = self.column(name)

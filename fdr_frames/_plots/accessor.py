@@ -171,7 +171,7 @@ class Plots:
 
         Parameters
         ----------
-        envelope : MFDP, Simes or KatsevichRamdas, optional
+        envelope : MFDP, PermFDP, Simes or KatsevichRamdas, optional
             The bound to draw. The default is `MFDP()`.
 
         Examples
@@ -180,7 +180,7 @@ class Plots:
         """
         plan = plan_of("mfdp" if envelope is None else envelope)
         if plan.envelope is None:
-            raise FDRError(f"Expected MFDP, Simes or KatsevichRamdas, not {envelope!r}.")
+            raise FDRError(f"Expected MFDP, PermFDP, Simes or KatsevichRamdas, not {envelope!r}.")
         paint = partial(decisions.envelope, plan.envelope.confidence)
         return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan])
 

@@ -23,7 +23,7 @@ GREY, PALE = "#555555", "#BBBBBB"
 DASHES = ("-", "--", "-.", ":")
 OWN_COLOURS = dict(
     zip(("sl", "bh", "mfdp", "ihw", "simes", "kr", "ash", "lfdr", "filter"), COLOURS, strict=True)
-) | {"qvalue": RED}
+) | {"qvalue": RED, "perm": INDIGO}
 POINTS = 1500
 CELLS = 300
 

@@ -44,7 +44,10 @@ def named(name: str) -> Procedure:
         )
     if preset.example:
         call = ", ".join(f"{key}={value!r}" for key, value in preset.example.items())
-        raise FDRError(f"{name!r} needs columns. Write it as in {preset.kind.__name__}({call}).")
+        call = call.replace("Design(", "fdr.Design(")
+        raise FDRError(
+            f"{name!r} needs columns. Write it as in `fdr.{preset.kind.__name__}({call})`."
+        )
     return preset.kind(**preset.defaults)
 
 

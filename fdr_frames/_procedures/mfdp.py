@@ -1,7 +1,7 @@
 """Control of the median of the false discovery proportion."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar, cast
 
 import numpy as np
@@ -88,7 +88,7 @@ class MFDP(Envelope):
     thresholds: tuple[float, float] = (0, 0.1)
     c: float | None = None
     improve: bool = False
-    envelope: EnvelopeFamily | None = field(default=None, metadata={"python_only": True})
+    envelope: EnvelopeFamily | None = None
 
     _commands: ClassVar[Presets] = {"mfdp": {}}
     _sources = (HEMERIK,)

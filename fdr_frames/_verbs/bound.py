@@ -94,10 +94,10 @@ def bound(
     """
     engine = engine_for(frame)
     if (plan := plan_of(envelope)).envelope is None:
-        raise FDRError(f"`bound` needs Simes, KatsevichRamdas or MFDP, not {envelope!r}.")
+        raise FDRError(f"`bound` needs PermFDP, Simes, KatsevichRamdas or MFDP, not {envelope!r}.")
     if not plan.envelope.covers_subsets:
         raise FDRError("To bound subsets, MFDP's `thresholds` must end below 0.5.")
-    request = Request.of(engine, p, by)
+    request = Request.for_plan(engine, plan, p, by)
     existing(engine, "subset", subset)
 
     def compute(table: Table) -> FamilyTable:

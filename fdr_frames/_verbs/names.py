@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from fdr_frames._core.checking.columns import InputColumn
 from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines import is_instance
@@ -89,6 +90,16 @@ def existing(engine: Engine, parameter: str, name: Any) -> Any:
         f"`{parameter}` names {name!r}, which is not a column.{guess} "
         f"The columns are {listing(readable)}."
     )
+
+
+def check_inputs(engine: Engine, reads: Iterable[InputColumn]) -> None:
+    counts = Counter(engine.readable)  # Counted once, since there may be thousands to read.
+    for parameter, column, kind in reads:
+        try:
+            if not isinstance(column, str) or counts[column] != 1:
+                existing(engine, parameter, column)
+        except FDRError as error:
+            raise FDRError(f"{error} {kind.advice}".rstrip()) from None
 
 
 def is_list(engine: Engine, names: Any) -> bool:

@@ -6,16 +6,33 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import COUNT, FREEDOM, InputColumn, read_all, wald
+from fdr_frames._core.checking.columns import (
+    COUNT,
+    FREEDOM,
+    InputColumn,
+    input_columns,
+    read_all,
+    wald,
+)
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number, whole
+from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.types import Floats
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
 from fdr_frames._procedures.discrete.exact import ALTERNATIVES, ExactTest
-from fdr_frames._verbs.names import check_outputs, checked_name, existing, existing_list
+from fdr_frames._procedures.permutation.design import Design, checked_design
+from fdr_frames._procedures.permutation.pitfalls import check_matrix
+from fdr_frames._procedures.permutation.scores import Scorer
+from fdr_frames._verbs.names import (
+    check_inputs,
+    check_outputs,
+    checked_name,
+    existing,
+    existing_list,
+)
 from fdr_frames._verbs.scales import checked_ln, checked_neglog10
 from fdr_frames._verbs.transforms import count_rows, row_noise
 from fdr_frames._verbs.typed import verb
@@ -32,6 +49,7 @@ KINDS = {
     "f": ((2,), False),
     "fisher": ((0,), True),
     "binomial": ((0,), True),
+    "design": ((0,), True),
 }
 
 
@@ -79,6 +97,25 @@ def _exact(engine: Engine, test: ExactTest, kind: str, seed: int | None, name: s
     return engine.extend(Step(reads, [], compute, "rows", None if seed is None else count_rows))
 
 
+def _from_matrix(engine: Engine, design: Design, alternative: str, name: str) -> Any:
+    scorer, reads = Scorer(design), input_columns(design)
+    check_inputs(engine, reads)
+    check_outputs(engine, ["effect", "t", checked_name(name)], scorer.samples)
+
+    def compute(table: Table) -> Columns:
+        columns, results = read_all(table, reads), np.empty((3, table.rows))
+
+        def test(span: slice) -> None:
+            effect, t, freedom = scorer.ordinary_tests(scorer.cells(columns, span))
+            results[:, span] = effect, t, _convert("t", name, t, [freedom], alternative)
+
+        over_blocks(test, table.rows, len(reads))
+        check_matrix(scorer, columns, np.flatnonzero(~np.isnan(results[0])), relabels=False)
+        return dict(zip(("effect", "t", name), results, strict=True))
+
+    return engine.extend(Step(list(scorer.samples), [], compute, "rows"))
+
+
 @verb
 @documented(returns="frame")
 def pvalues(
@@ -99,6 +136,7 @@ def pvalues(
     df: Freedom | tuple[Freedom, Freedom] | None = None,
     alternative: str = "two-sided",
     name: str = "pvalue",
+    design: Design | None = None,
 ) -> Any:
     """Make p-values from a test statistic. Give exactly one kind of statistic.
 
@@ -125,6 +163,11 @@ def pvalues(
         need. The noise depends only on this and on the row's position.
     df : float, str or pair of them, optional
         The degrees of freedom, or the column that holds them.
+    design : Design, optional
+        The samples of an expression matrix and their labels. Each gene gets the design's ordinary
+        test, with nothing permuted, and also the columns `effect` and `t`. The effect is the
+        difference of the means, a trait's slope, or one sample's mean. A constant gene is not
+        tested.
     alternative : str
         One of `two-sided`, `greater` and `less`.
     name : str
@@ -137,7 +180,7 @@ def pvalues(
     """
     engine = engine_for(frame)
     statistics: dict[str, Any] = dict(
-        zip(KINDS, (z, t, chi2, neglog10, ln, beta, f, fisher, binomial), strict=True)
+        zip(KINDS, (z, t, chi2, neglog10, ln, beta, f, fisher, binomial, design), strict=True)
     )
     given = [kind for kind, column in statistics.items() if column is not None]
     if len(given) != 1:
@@ -150,6 +193,8 @@ def pvalues(
         return _exact(engine, ExactTest.of(fisher, binomial, prob, alternative), kind, seed, name)
     if seed is not None or prob != 0.5:
         raise FDRError("`seed` and `prob` are for the exact tests, `fisher` and `binomial`.")
+    if design is not None:
+        return _from_matrix(engine, checked_design(design), alternative, name)
     one_tail = ("two-sided", "greater") if freedom else ("two-sided",)
     if not KINDS[kind][1] and alternative not in one_tail:
         raise FDRError(f"`alternative={alternative!r}` does not apply to `{kind}`.")

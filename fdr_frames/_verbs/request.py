@@ -20,7 +20,7 @@ from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import check_input
 from fdr_frames._verbs.guessing import find_p, is_p_name
-from fdr_frames._verbs.names import Keys, Names, existing, existing_list, is_list
+from fdr_frames._verbs.names import Keys, Names, check_inputs, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
 T = TypeVar("T")
@@ -69,8 +69,7 @@ class Request:
         if not (tested := existing_list(engine, parameter, given)):
             raise FDRError("The list of columns to test is empty.")
         others = (*dict.fromkeys(others),)
-        for read in others:
-            existing(engine, read.parameter, read.column)
+        check_inputs(engine, others)
         existing_list(engine, "se", scale.se)
         keys, columns = existing_list(engine, "by", by), engine.columns
         labels = [name for name in LABEL_COLUMNS if columns.count(name) == 1 and name not in keys]
@@ -82,8 +81,7 @@ class Request:
         if plan.own_pvalues:
             if any(each is not None for each in (p, *scales.values())):
                 raise FDRError(f"{plan.procedure!r} makes its own p-values, so leave `p` out.")
-            for read in plan.reads:
-                existing(engine, read.parameter, read.column)
+            check_inputs(engine, plan.reads)
             p = Scaled(plan.own_pvalues.column, Scale("own", own=plan.own_pvalues))
         request = cls.of(engine, p, by, plan.reads, **scales)
         check_input(plan, request.is_z, grouped=bool(request.keys))

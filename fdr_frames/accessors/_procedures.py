@@ -13,6 +13,7 @@ from fdr_frames._procedures.independent_filter import IndependentFilter
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.own_envelope import EnvelopeFamily
+from fdr_frames._procedures.permutation import Design, MaxT, PermFDP
 from fdr_frames._procedures.sl import SL
 from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.names import Keys, Names
@@ -262,3 +263,33 @@ class Accessor(Verbs):
         """Adaptive shrinkage: learn how large effects are from all rows, and judge each by that."""
         procedure = Ash(alpha, beta=beta, se=se, df=df)
         return self.annotate(procedure, p, neglog10=neglog10, by=by, name=name)
+
+    @documented(like=PermFDP, prefix="perm")
+    def perm_fdp(
+        self,
+        p: Names = None,
+        *,
+        design: Design | None = None,
+        permuted: Any = None,
+        gamma: float = 0.05,
+        confidence: float = 0.95,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Bound the share of false discoveries in this list, however the genes are correlated."""
+        procedure = PermFDP(gamma, confidence, design=design, permuted=permuted)
+        return self.annotate(procedure, p, by=by, name=name)
+
+    @documented(like=MaxT, prefix="maxt")
+    def maxt(
+        self,
+        p: Names = None,
+        *,
+        design: Design | None = None,
+        permuted: Any = None,
+        alpha: float = 0.05,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Bound the chance of any false discovery, however the genes are correlated."""
+        return self.annotate(MaxT(alpha, design=design, permuted=permuted), p, by=by, name=name)

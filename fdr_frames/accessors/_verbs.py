@@ -7,6 +7,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import ProcedureLike
+from fdr_frames._procedures.permutation import Design
 from fdr_frames._report import Results, report
 from fdr_frames._verbs.annotate import annotate
 from fdr_frames._verbs.bound import bound
@@ -144,6 +145,7 @@ class Verbs:
         df: Freedom | tuple[Freedom, Freedom] | None = None,
         alternative: str = "two-sided",
         name: str = "pvalue",
+        design: Design | None = None,
     ) -> Any:
         """Make p-values from a test statistic. Give exactly one kind of statistic."""
         return pvalues(
@@ -163,6 +165,7 @@ class Verbs:
             df=df,
             alternative=alternative,
             name=name,
+            design=design,
         )
 
     @documented(like=conformal)

@@ -1,5 +1,5 @@
 """Example data that ships with the package."""
 
-from fdr_frames.datasets._leukemia import leukemia
+from fdr_frames.datasets._leukemia import leukemia, leukemia_expression
 
-__all__ = ["leukemia"]
+__all__ = ["leukemia", "leukemia_expression"]

@@ -1,4 +1,4 @@
-"""The leukemia table."""
+"""The leukemia data."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
     import pyarrow as pa
+
+ENGINES = ("polars", "pandas", "pyarrow")
 
 
 @overload
@@ -44,8 +46,45 @@ def leukemia(engine: str = "polars") -> Any:
     """
     import polars as pl
 
-    engine = choice("engine", engine, ("polars", "pandas", "pyarrow"))
+    engine = choice("engine", engine, ENGINES)
     frame = pl.read_parquet(Path(__file__).with_name("leukemia.parquet").read_bytes())
     if engine == "polars":
         return frame
     return frame.to_pandas() if engine == "pandas" else frame.to_arrow()
+
+
+@documented()
+def leukemia_expression(engine: str = "polars") -> tuple[Any, Any]:
+    """The log2 expression of 12,625 probes in 79 patients with B-cell leukemia, and their labels.
+
+    The data are from Chiaretti et al. (2004), as Bioconductor's `ALL` 1.40 distributes them under
+    the Artistic-2.0 licence, rounded to three decimals.
+
+    Parameters
+    ----------
+    engine : str
+        The kind of frame: `"polars"`, `"pandas"` or `"pyarrow"`.
+
+    Returns
+    -------
+    matrix, samples
+        The matrix has `gene`, and a column for each sample. The table of samples has `sample`, and
+        `bcr_abl`, which is 1 for the 37 patients with that fusion and 0 for the 42 with no known
+        abnormality. In pandas, `gene` and `sample` are the indexes.
+
+    Examples
+    --------
+    >>> expr, samples = fdr.datasets.leukemia_expression("pandas")
+    >>> expr.shape, samples.shape
+    ((12625, 79), (79, 1))
+    """
+    import polars as pl
+
+    engine = choice("engine", engine, ENGINES)
+    matrix, samples = (
+        pl.read_csv(Path(__file__).with_name(f"{name}.csv.gz").read_bytes()).rechunk()
+        for name in ("bcr_abl", "bcr_abl_labels")
+    )
+    if engine == "pandas":
+        return matrix.to_pandas().set_index("gene"), samples.to_pandas().set_index("sample")
+    return (matrix, samples) if engine == "polars" else (matrix.to_arrow(), samples.to_arrow())

@@ -23,10 +23,16 @@ class ColumnKind(NamedTuple):
     hint: str = ""
     takes_flags: bool = False  # True and False are read as 1 and 0.
     is_needed: bool = False  # A row in which it is missing is not a test.
-    labels: Literal["never", "unless numbers", "always"] = "never"
+    labels: Literal["never", "unless numbers", "always", "lists"] = (
+        "never"  # "lists" are of numbers.
+    )
+    advice: str = ""  # For a column that is not there, or does not hold numbers.
 
     def checked(self, column: str, values: Floats, tested: Bools) -> Floats:
-        refuse_rows(column, tested & ~self.is_sound(values), values, self.fault, self.hint)
+        shown = values
+        if values.ndim == 2:  # A row stands or falls with its first bad value.
+            shown = values[np.arange(len(values)), self.is_sound(values).argmin(axis=1)]
+        refuse_rows(column, tested & ~self.is_sound(shown), shown, self.fault, self.hint)
         return values
 
 
@@ -71,14 +77,21 @@ class ColumnSource(Protocol):
 
     def flags(self, name: str, missing: bool = False) -> Bools | None: ...
 
+    def matrix(self, name: str) -> Floats:
+        """A column of lists, as a row of numbers for each. Shorter ones are filled up with NaN."""
+        ...
+
     def ranks(self, name: str) -> Floats:
         """Each row's label as its place among the sorted labels; NaN where it is missing."""
         ...
 
 
-def names_column(kind: ColumnKind, default: Any = None) -> Any:
-    """Declare a field whose string, or tuple of strings, names columns of this kind."""
-    return field(default=default, metadata={"kind": kind})
+def names_column(kind: ColumnKind, default: Any = None, if_one: ColumnKind | None = None) -> Any:
+    """Declare a field whose string, or tuple of strings, names columns of this kind.
+
+    `if_one` is the kind of a single name, where that differs.
+    """
+    return field(default=default, metadata={"kind": kind, "if_one": if_one})
 
 
 def input_columns(value: FrozenValue) -> tuple[InputColumn, ...]:
@@ -90,7 +103,9 @@ def input_columns(value: FrozenValue) -> tuple[InputColumn, ...]:
             reads += input_columns(given)
         elif "kind" in each.metadata and isinstance(given, str | tuple):
             names = [given] if isinstance(given, str) else given
-            reads += [InputColumn(each.name, name, each.metadata["kind"]) for name in names]
+            kind = (isinstance(given, str) and each.metadata.get("if_one")) or each.metadata["kind"]
+            parameter = each.metadata.get("parameter", each.name)
+            reads += [InputColumn(parameter, name, kind) for name in names]
     return tuple(reads)
 
 
@@ -108,7 +123,12 @@ def reading_keywords(value: V, keywords: Mapping[str, Any]) -> V:
 def _numbers(source: ColumnSource, read: InputColumn) -> Floats:
     if read.kind.takes_flags and (flags := source.flags(read.column)) is not None:
         return np.where(flags == source.flags(read.column, missing=True), flags, np.nan)
-    return source.numbers(read.column)
+    try:
+        return (source.matrix if read.kind.labels == "lists" else source.numbers)(read.column)
+    except FDRError as error:
+        if read.kind.advice:
+            raise FDRError(f"{error} {read.kind.advice}") from None
+        raise
 
 
 def ranks_of(labels: Iterable[Any]) -> Floats:
@@ -137,7 +157,7 @@ def read_all(
             rows = ~np.isnan(values if tested is None else tested)
             found[column] = kind.checked(column, values, rows)
         except FDRError as error:
-            if kind.labels == "never":
+            if kind.labels != "unless numbers":
                 raise
             found[column, "ranks"] = ranks = source.ranks(column)
             if np.fmax.reduce(ranks, initial=0) >= MOST_CATEGORIES:

@@ -46,6 +46,16 @@ def column_names(name: str, value: Any, count: int = 1) -> Any:
     raise FDRError(f"`{name}` must name {wanted}, not {given}.")
 
 
+def column_list(name: str, value: Any) -> tuple[str, ...]:
+    """Some different names, as a tuple."""
+    names = list(value) if hasattr(value, "__len__") and not isinstance(value, str) else []
+    if not names or not all(isinstance(each, str) for each in names):
+        raise FDRError(f'`{name}` must list the names of columns, as in `["p1", "p2"]`.')
+    if len(set(names)) < len(names):
+        raise FDRError(f"`{name}` names a column twice.")
+    return tuple(map(str, names))
+
+
 def switch(name: str, value: Any) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 from fdr_frames._core.compiling.cache import KernelFiles
 from fdr_frames._core.compiling.digest import with_helpers
 from fdr_frames._core.compiling.fallback import Compiler
+from fdr_frames._core.progress import is_watched
 
 STEP_SECONDS = 0.5e-6
 CALL_STEPS = 20
@@ -26,11 +27,6 @@ NOTICE = (
     "fdr-frames is compiling for large tables. That takes a few seconds, and is kept for later."
 )
 NOTICE_FROM_SECONDS, NOTICE_LASTS_SECONDS = 0.8, 15.0
-
-
-def is_watched() -> bool:
-    """Whether standard error is a terminal or a notebook, and not a log."""
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
 class CostMeter:

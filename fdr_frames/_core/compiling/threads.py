@@ -2,14 +2,15 @@
 
 import math
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -83,6 +84,32 @@ def map_ahead(work: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
                 yield pending.popleft().result()
         for future in pending:
             yield future.result()
+
+
+class _BlasLimit:
+    """The limit is the whole process's, so of concurrent calls the last to leave lifts it."""
+
+    lock = threading.Lock()
+    users = 0
+    limiter: Any = None
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """While our own threads multiply matrices, BLAS must not start more under each."""
+    from threadpoolctl import threadpool_limits
+
+    with _BlasLimit.lock:
+        if not _BlasLimit.users:
+            _BlasLimit.limiter = threadpool_limits(1, "blas")
+        _BlasLimit.users += 1
+    try:
+        yield
+    finally:
+        with _BlasLimit.lock:
+            _BlasLimit.users -= 1
+            if not _BlasLimit.users:
+                _BlasLimit.limiter.restore_original_limits()
 
 
 def even_spans(rows: int, parts: int) -> list[tuple[int, int]]:

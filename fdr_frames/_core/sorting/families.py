@@ -70,7 +70,7 @@ class Families(ABC):
         """Sorted results in row order, NaN for missing rows. It may overwrite `results`."""
 
     @abstractmethod
-    def to_sorted(self, column: Floats) -> Floats:
+    def to_sorted(self, column: Array) -> Array:
         """Another column of the same rows in sorted order, or a matrix whose rows are these."""
 
     def unpack(
@@ -108,7 +108,7 @@ class _ByArgsort(Families):
         out[self._order] = results
         return out
 
-    def to_sorted(self, column: Floats) -> Floats:
+    def to_sorted(self, column: Array) -> Array:
         return column[self._order]
 
 
@@ -170,7 +170,7 @@ class _ByBuckets(Families):
             columns[name], spare = self.grouping.spread(values, tested, spare, reusable), None
         return columns
 
-    def to_sorted(self, column: Floats) -> Floats:
+    def to_sorted(self, column: Array) -> Array:
         if self._origins is None:
             return column.copy()
         moved = column
