@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import costing, helper, per_family
+from fdr_frames._core.compiling.compiler import costing, helper, helper_or, per_family
 from fdr_frames._core.kernels import quantile
 from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import Floats, Rows, Shared
+from fdr_frames._core.types import Floats, Ints, Rows, Shared
 
 CLUMPED = (
     "The p-values in {where} are too few or too tied to fit a kernel density. The lfdr there is "
@@ -30,14 +30,37 @@ def _bandwidth(x: Floats) -> float:
     return float(max(1e-12, 1.35 * (min(deviation, spread) if spread > 0 else deviation) / m**0.2))
 
 
-@costing(row=17, family=45_000)
+def _smoothed_in_numpy(nodes: Ints, mass: Floats, bell: Floats) -> Floats:
+    smooth, ended = mass.copy(), np.append(bell, 0.0)
+    for apart in range(1, min(len(nodes), len(bell))):
+        heights = ended.take(nodes[apart:] - nodes[:-apart], mode="clip")
+        if not heights.any():
+            break
+        smooth[:-apart] += mass[apart:] * heights
+        smooth[apart:] += mass[:-apart] * heights
+    return smooth
+
+
+@helper_or(_smoothed_in_numpy)
+def _smoothed(nodes: Ints, mass: Floats, bell: Floats) -> Floats:
+    smooth = mass.copy()
+    for i in range(len(nodes)):
+        for j in range(i + 1, len(nodes)):
+            if nodes[j] - nodes[i] >= len(bell):
+                break
+            smooth[i] += mass[j] * bell[nodes[j] - nodes[i]]
+            smooth[j] += mass[i] * bell[nodes[j] - nodes[i]]
+    return smooth
+
+
+@costing(row=5, family=4000)
 @per_family
 def _kernel_lfdr(x: Rows, pi0: float, bell: Shared, lfdr: Rows) -> None:
     """Each value is shared between two nodes of a fine grid, and only used nodes are kept."""
     m, bandwidth = len(x), _bandwidth(x)
     step = bandwidth / NODES_PER_BANDWIDTH
     room = int(min(2.0 * m, (x[-1] - x[0]) / step + 3))
-    nodes, mass, smooth = np.empty(room, np.int64), np.zeros(room), np.zeros(room)
+    nodes, mass = np.empty(room, np.int64), np.zeros(room)
     used = 0
     for value in x:
         position = (value - x[0]) / step
@@ -48,13 +71,7 @@ def _kernel_lfdr(x: Rows, pi0: float, bell: Shared, lfdr: Rows) -> None:
                 used += 1
         mass[used - 2] += node + 1 - position
         mass[used - 1] += position - node
-    for i in range(used):
-        smooth[i] += mass[i]
-        for j in range(i + 1, used):
-            if nodes[j] - nodes[i] >= len(bell):
-                break
-            smooth[i] += mass[j] * bell[nodes[j] - nodes[i]]
-            smooth[j] += mass[i] * bell[nodes[j] - nodes[i]]
+    smooth = _smoothed(nodes[:used], mass[:used], bell)
     at, largest = 0, 0.0
     for i in range(m):
         position = (x[i] - x[0]) / step
