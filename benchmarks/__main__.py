@@ -9,6 +9,7 @@ from importlib.metadata import version
 import fdr_frames as fdr
 from benchmarks import (
     against_peers,
+    claims,
     cold,
     everyday,
     methods,
@@ -28,6 +29,9 @@ SECTIONS = [
     everyday.idioms,
     other_columns.other_columns,
     other_columns.scales,
+    claims.permutations,
+    claims.methylation,
+    claims.studies_and_sets,
     methods.procedures,
     methods.estimators,
     methods.million,

@@ -46,3 +46,5 @@ BLANCHARD = "Blanchard, Neuvial and Roquain (2020), on post hoc bounds by permut
 HEMERIK_2019 = "Hemerik, Solari and Goeman (2019), on permutation bounds for the FDP."
 HEMERIK_GOEMAN = "Hemerik and Goeman (2018), on exact testing with random permutations."
 WESTFALL_YOUNG = "Westfall and Young (1993), on resampling-based multiple testing."
+BENJAMINI_HELLER = "Benjamini and Heller (2008), on screening for partial conjunction hypotheses."
+WANG = "Wang, Gui, Su, Sabatti and Owen (2022), on AdaFilter."

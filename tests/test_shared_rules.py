@@ -14,6 +14,7 @@ from strategies import PVALUE, ignore_data_warnings, mixture
 
 import fdr_frames as fdr
 from fdr_frames._cli.commands import app
+from fdr_frames._cli.options import example_flags
 from fdr_frames._core.compiling import meter
 from fdr_frames._procedures.lookup import COMMANDS, NAMES, PROCEDURES, plan_of
 from fdr_frames.pi0._names import SHORT_NAMES
@@ -32,6 +33,11 @@ VARIANTS = [
     fdr.LocalFDR("strimmer", alpha=0.2),
     fdr.IHW(covariate="x", pi0="storey", folds="block"),
     fdr.Ash(beta="b"),
+    fdr.PermFDP(0.5, 0.5, permuted=["r1", "r2", "r3"]),
+    fdr.MaxT(
+        0.5, design=fdr.Design(dict(zip("uvwxyz", [0, 0, 0, 1, 1, 1], strict=True)), test="welch")
+    ),
+    fdr.Replicated(0.5, studies=["s1", "s2", "s3"], effects=["e1", "e2", "e3"], independent=True),
     fdr.Ash(beta="b", se="s", df="df"),
     fdr.DiscreteBH(0.3, fisher=tuple("abcd"), step="up"),
     fdr.DiscreteBH(fisher=tuple("abcd"), alternative="less", dependent=True),
@@ -49,6 +55,7 @@ def table(procedure, rows):
     frame, rng = pl.DataFrame(rows, SCHEMA, orient="row"), np.random.default_rng(0)
     for read in plan_of(procedure).reads:
         values = pl.Series(rng.integers(1, 9, frame.height), dtype=pl.Float64)
+        values = (values / 8) ** 4 if read.parameter in ("studies", "permuted") else values
         frame = frame.with_columns(pl.when(pl.col("p") >= 0).then(values).alias(read.column))
     return frame
 
@@ -148,8 +155,12 @@ def test_its_command_and_its_accessor_give_the_same(name, tmp_path):
     frame.write_parquet(paths[0])
     expected = fdr.annotate(frame, procedure, by="g", name="x")
     line = [name, paths[0], "--by", "g", "--name", "x", "-o", paths[1]]
-    for key, names in columns.items():
-        line += [f"--{key}", *([names] if isinstance(names, str) else names)]
+    if "design" in columns:
+        sheet = pl.DataFrame(columns["design"].labels, ["sample", "group"], orient="row")
+        sheet.write_csv(tmp_path / "samples.csv")
+        line += ["--samples", str(tmp_path / "samples.csv"), "--label", "group"]
+    else:
+        line += example_flags(COMMANDS[name]).split()
     assert CliRunner().invoke(app, line, catch_exceptions=False).exit_code == 0
     assert pl.read_parquet(paths[1]).equals(expected)
     if method := getattr(frame.fdr, name.replace("-", "_"), None):

@@ -4,10 +4,10 @@ import argparse
 import os
 from pathlib import Path
 
-from validation import other_columns, simulations, tables
+from validation import correlation, other_columns, simulations, tables
 
 ON_DATA = tables.STUDIES + other_columns.AGAINST_R
-SIMULATED = simulations.STUDIES + other_columns.SIMULATED
+SIMULATED = simulations.STUDIES + other_columns.SIMULATED + correlation.SIMULATED
 
 
 def show(study, claims):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -15,6 +16,7 @@ from fdr_frames._cli.language import speaking_flags
 from fdr_frames._cli.values import PARSERS, number_or_name, parse_pi0, parse_procedure
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
+from fdr_frames._files.gmt import read_gmt
 from fdr_frames._files.replacing import check_writable, replacing
 from fdr_frames._procedures.lookup import COMMANDS, COMPARED, Preset, plan_of
 from fdr_frames.accessors._procedures import Accessor
@@ -49,7 +51,10 @@ def app() -> None:
 
 def command(name: str, example: str, *own: click.Option) -> Callable[[Any], None]:
     """Register a function that takes a `Job`, and its own options by keyword."""
-    shared = [each for each in o.SHARED if all(each.name != other.name for other in own)]
+    taken = {each.name for each in own}
+    if "beta" in taken:  # The command reads the estimates itself, and makes no Wald test.
+        taken.add("min_effect")
+    shared = [each for each in o.SHARED if each.name not in taken]
 
     def register(function: Any) -> None:
         def run(paths: Sequence[str], **values: Any) -> None:
@@ -76,23 +81,23 @@ def _add_procedure(command_name: str, preset: Preset) -> None:
             own["design"] = samples.take_design(own)
             if own["design"] is None and own["permuted"] is None:
                 raise FDRError("Give the samples as `samples` and `label`, or your own `permuted`.")
+        if job.beta and own.get("df") not in (None, getattr(preset.kind, "df", None)):
+            raise FDRError(
+                "Here `df` is the degree of Lindsey's density, not that of a t-test. Give your "
+                "tool's p-values or z-values, in place of `beta` and `se`."
+            )
         parsed = {key: PARSERS[key](text) for key, text in own.items() if key in PARSERS}
         parsed |= {key: number_or_name(own[key]) for key in o.numbers_or_columns(preset)}
         job.annotate(preset.kind(**own | parsed), name, discoveries)
 
     described = getattr(Accessor, command_name.replace("-", "_"), preset.kind)
     run.__doc__ = (described.__doc__ or "").partition("\n")[0].replace("`", "")
-    needed = "".join(
-        f"{o.flag(key)} {names if isinstance(names, str) else ' '.join(names)} "
-        for key, names in preset.example.items()
-        if key != "design"
-    )
+    needed = samples.EXAMPLE if has_design else o.example_flags(preset)
     own_options = [*o.own_options(preset), *samples.OPTIONS * has_design]
-    needed += f"{samples.EXAMPLE} " * has_design
     name = o.option(
         "--name", "The prefix of the new columns.", command_name if preset.defaults else None
     )
-    command(command_name, f"{needed}-o out.tsv", *own_options, name, o.DISCOVERIES)(run)
+    command(command_name, f"{needed} -o out.tsv".lstrip(), *own_options, name, o.DISCOVERIES)(run)
 
 
 for _name, _preset in COMMANDS.items():
@@ -103,6 +108,42 @@ for _name, _preset in COMMANDS.items():
 def summary(job: Job, procedure: Sequence[str]) -> None:
     """A row for each family and procedure; by default sl, bh and mfdp."""
     job.summary([parse_procedure(text) for text in procedure or ["sl", "bh", "mfdp"]])
+
+
+@command(
+    "bound",
+    "--sets pathways.gmt --on probe",
+    o.option("--sets", "A GMT file of gene sets.", metavar="FILE"),
+    o.column("--on", "The column in which their members are looked up."),
+    o.column("--subset", "In place of --sets: a column of true and false, or of labels."),
+    o.option(
+        "--envelope", "simes, kr, mfdp, or a call. With --samples it is the permutation bound."
+    ),
+    o.option(
+        "--confidence",
+        "The probability with which all the bounds hold; 0.95 by default.",
+        type=float,
+    ),
+    *samples.OPTIONS,
+)
+def bound(job: Job, **own: Any) -> None:
+    """How many true signals each set holds at least, even sets chosen after looking."""
+    design, confidence = samples.take_design(own), own["confidence"]
+    for first, second in (("sets", "subset"), ("envelope", "samples")):
+        if own[first] and own.get(second, design):
+            raise FDRError(f"Give `{first}` or `{second}`, not both.")
+    settings = {} if confidence is None else {"confidence": confidence}
+    envelope = parse_procedure(own["envelope"] or "simes")
+    if design is not None:
+        envelope = fdr.PermFDP(design=design, **settings)
+    elif settings and not hasattr(envelope, "confidence"):
+        raise FDRError(f"{envelope!r} has no `confidence`.")
+    elif settings:
+        envelope = replace(envelope, **settings)
+    subset = read_gmt(own["sets"]) if own["sets"] else own["subset"]
+    job.tabulate(
+        [plan_of(envelope)], partial(fdr.bound, envelope=envelope, subset=subset, on=own["on"])
+    )
 
 
 @command(

@@ -12,6 +12,7 @@ from typing import IO, Any
 import polars as pl
 
 from fdr_frames._cli.progress import show_families, working
+from fdr_frames._cli.values import number_or_name
 from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.compiling.fallback import Compiler
 from fdr_frames._core.errors import FDRError
@@ -26,6 +27,7 @@ from fdr_frames._files.replacing import check_writable, descriptor_of, replacing
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.wald import Wald
 from fdr_frames._report import report
 from fdr_frames._verbs.annotate import annotation
 from fdr_frames._verbs.comparison import Comparison
@@ -53,6 +55,8 @@ class Job:
     z: Sequence[str] = ()
     beta: str | None = None
     se: str | None = None
+    df: str | None = None
+    min_effect: float | None = None
     by: Sequence[str] = ()
     header: bool | None = None
     sheet: str | None = None
@@ -67,6 +71,8 @@ class Job:
             raise FDRError("Give `{}` or `{}`, not both.".format(*given))
         if bool(self.beta) != bool(self.se):
             raise FDRError("`beta` and `se` go together.")
+        if not self.beta and (self.df, self.min_effect) != (None, None):
+            raise FDRError("`df` and `min_effect` are for the test that `beta` and `se` make.")
         flag, names = next(iter(given.items()), ("p", []))
         return flag, list(names)
 
@@ -91,7 +97,7 @@ class Job:
             raise
         for file in files.files:
             if file.text:
-                file.text.allow_short_rows(comparison.reads)
+                file.text.allow_short_rows(comparison.needed)
         return comparison.first
 
     def columns(self, files: ManyFiles, keeps_z: bool = False) -> dict[str, Any]:
@@ -104,10 +110,10 @@ class Job:
 
         flag, names = self._tested()
         tested = resolved(names)
-        converts_z = flag == "beta" or (flag == "z" and not keeps_z)
+        wald = Wald.of(self.se, number_or_name(self.df), self.min_effect) if self.se else None
         scaled = Scaled(
             tested[0] if len(tested) == 1 else tested,
-            Scale("normal" if converts_z else flag, self.se),
+            Scale("normal" if flag == "z" and not keeps_z else flag, wald),
         )
         return {"p": scaled if tested else None, "by": resolved(self.by)}
 
@@ -166,7 +172,9 @@ class Job:
         with working("Reading"), ThreadPoolExecutor(1) as pool:
             if appends_text and isinstance(text, DelimitedFile) and Passthrough.suits(text):
                 pool.submit(Compiler.start)
-                rows = Passthrough(text, request.reads, writing.separator_of(kind))
+                rows = Passthrough(
+                    text, replace(request, effect=None).reads, writing.separator_of(kind)
+                )
             frame = rows.frame if rows else files.whole()
         with working("Testing"):
             result: pl.DataFrame = TextTable(frame).extend(step)
@@ -219,12 +227,11 @@ class Job:
             self.report(procedures)
             return
         plans = [plan_of(each) for each in procedures]
+        self.tabulate(plans, lambda table, **given: summary(table, *procedures, **given))
+
+    def tabulate(self, plans: Sequence[Plan], verb: Callable[..., Any]) -> None:
+        """Write the small table that `verb(table, p=, by=)` makes."""
         files = self.open(plans)
         kind = self._format(files)
-        lines = self.apply(
-            files,
-            plans,
-            lambda table, **given: summary(table, *procedures, **given),
-            all(plan.takes_z for plan in plans),
-        )
+        lines = self.apply(files, plans, verb, all(plan.takes_z for plan in plans))
         self._write(files, lines, kind, replace(self.request(files, plans), tested=[]))

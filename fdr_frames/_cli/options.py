@@ -43,6 +43,10 @@ SHARED = [
     column("--z", "A column of z-values, in place of --p.", multiple=True),
     column("--beta", "A column of estimates, for a Wald test with --se."),
     column("--se", "The column of their standard errors."),
+    option("--df", "With --beta: the degrees of freedom of a t-test, or their column."),
+    option(
+        "--min-effect", "With --beta: test whether the effect exceeds this in size.", type=float
+    ),
     column(
         "--by",
         "A column that sets families apart; may be repeated. With several files, 'file' is one.",
@@ -74,6 +78,15 @@ def numbers_or_columns(preset: Preset) -> list[str]:
     """The fields that take a number or the name of a column, such as `n_tests`."""
     named = (each for each in fields(preset.kind) if "kind" in each.metadata)
     return [each.name for each in named if {int, float} & set(get_args(each.type))]
+
+
+def example_flags(preset: Preset) -> str:
+    """The flags for the columns that a procedure cannot do without."""
+    words = []
+    for key, names in preset.example.items():
+        separator = "," if key in COLUMN_LISTS else " "
+        words += [flag(key), names if isinstance(names, str) else separator.join(names)]
+    return " ".join(words)
 
 
 def own_options(preset: Preset) -> Iterator[Option]:

@@ -62,7 +62,7 @@ def parse_columns(text: str | None) -> Any:
     return text.split(",") if text and "," in text else text
 
 
-COLUMN_LISTS = ("permuted",)
+COLUMN_LISTS = ("permuted", "studies", "effects")
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "pi0": parse_pi0,
     "null": parse_null,

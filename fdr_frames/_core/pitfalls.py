@@ -11,7 +11,7 @@ import numpy as np
 from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import FamilyCounts, Sample
-from fdr_frames._core.types import Floats
+from fdr_frames._core.types import Bools, Floats
 
 FILTERED_FROM = 30
 MANY_FAMILIES = 20
@@ -51,6 +51,11 @@ COVARIATE_ROWS = (
     "Column 'TEST' mixes the variants' tests with those of covariates, which then count as "
     'discoveries in {where}. Keep only the variants\' rows, such as ADD, or give `by="TEST"`.'
 )
+CUT_BY_EFFECT = (
+    "No row of {{where}} has {0!r} between −{1:.2g} and {1:.2g}, so the table looks cut by effect "
+    "size. Correcting after that cut finds too much. Correct the whole table, and to claim a "
+    "least effect use `min_effect`. If the rest is lost, give `n_tests` to `bh` or `adjust`."
+)
 UNTESTED_ROWS = (
     "Rows whose 'status' is not OK were never tested, but they count as tests in {where}. Keep "
     "only the rows that are OK."
@@ -65,6 +70,9 @@ _LOGARITHM = re.compile(
     rf"\b((neg|minus|m|n)? ?(log|ln) ?(10)? ?{_P}\b|{_P} ?(neg|m)?log(10)?$)|^lp$"
 )
 _STANDARD_ERROR = r"(beta|slope|lfc|log ?fc)? ?(se|(std|standard) ?err(or)?)( ?(beta|log ?fc))?"
+_FOLD_CHANGE = re.compile(r"((avg|average|mean) ?)?(log ?2? ?(fc|fold ?changes?)|l2?fc)")
+_SIGNED_EFFECTS = ("beta", "effect", "effect size", "estimate")
+GAP_ROWS, FEWEST_AT_THE_EDGE = 1000, 8
 # The tests of a variant, as PLINK and REGENIE name them.
 _GENETIC = re.compile(r"ADD|DOM|REC|HOM|HET|GENO|TREND|ALLELIC|USER_|GENE_P|FULL|SKAT|ACAT")
 LABEL_COLUMNS = ("TEST", "status")
@@ -87,6 +95,38 @@ def says_adjusted(name: Any) -> bool:
 
 def says_standard_error(name: Any) -> bool:
     return bool(re.fullmatch(_STANDARD_ERROR, words(name)))
+
+
+def effect_column(columns: Sequence[Any]) -> Any:
+    """The first with a usual name for an effect, or None."""
+    return next(filter(_says_effect, columns), None)
+
+
+@lru_cache(maxsize=1 << 16)
+def _says_effect(name: Any) -> bool:
+    return words(name) in _SIGNED_EFFECTS or bool(_FOLD_CHANGE.fullmatch(words(name)))
+
+
+def check_gap(notes: FamilyWarnings, column: str, name: Any, effects: Floats) -> None:
+    """A cut leaves no effect near 0, and then starts at full density. Shrinking does neither."""
+    sizes = np.abs(effects[np.isfinite(effects)])
+    if len(sizes) < FILTERED_FROM or not (gap := sizes.min()):
+        return
+    if words(name) in _SIGNED_EFFECTS and not np.nanmin(effects) < 0 < np.nanmax(effects):
+        return  # Such as methylation's beta values, which are levels and not effects.
+    at_edge, beyond = np.diff(np.searchsorted(np.sort(sizes), gap * np.array([1, 1.25, 1.5])))
+    is_varied = len(np.unique(sizes)) >= FEWEST_AT_THE_EDGE
+    if is_varied and at_edge >= max(FEWEST_AT_THE_EDGE, 0.6 * beyond):
+        notes.flag(column, None, CUT_BY_EFFECT.format(name, gap))
+
+
+def crowd_near_one(counts: FamilyCounts) -> Bools:
+    """The families whose p-values pile up just under 1, as those of a least effect do."""
+    half, most, nearly_all, ones = (
+        np.nan_to_num(counts.count_above(t)) for t in (0.5, 0.9, 0.99, 1 - 1e-11)
+    )
+    expected = (half - most) * 0.01 / 0.4
+    return np.asarray(nearly_all - ones > 3 * expected + 4 * np.sqrt(expected + 1))
 
 
 def refuse_a_minimum(column: Any, columns: Sequence[Any]) -> None:

@@ -33,6 +33,24 @@ CHANGED = (
 Columns = Mapping[str, Array]
 
 
+def as_mask(parameter: str, values: Any, rows: int | None) -> Bools:
+    """A missing value is False."""
+    if hasattr(type(values), "meta"):
+        raise FDRError(f'An expression needs a polars frame. Here write `{parameter}=df["x"] > 1`.')
+    given = np.asarray(values.filled(False) if hasattr(values, "filled") else values)
+    if given.ndim != 1 or rows not in (None, len(given)):
+        raise FDRError(f"As a mask, `{parameter}` needs a value for each of the table's rows.")
+    if given.dtype == np.bool_:
+        return given
+    texts = given.astype(str)
+    if not np.isin(texts, ("True", "False", "None", "nan", "<NA>")).all():
+        raise FDRError(
+            f"As a mask, `{parameter}` must hold True and False. Give members as a list, and "
+            "labels as the name of their column."
+        )
+    return np.asarray(texts == "True")
+
+
 class FamilyTable(NamedTuple):
     """A new, small table: key columns, further columns, and a row of each line's family."""
 
@@ -96,6 +114,18 @@ class Engine(ABC):
         while name in self.readable:
             name = f"by_{name}"
         return name
+
+    def with_values(self, parameter: str, values: Any) -> tuple["Engine", str]:
+        """This frame with one more column, from a value for each row; and that column's name."""
+        name = self._unused_name(parameter)
+        return self._with_column(parameter, name, values), name
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> "Engine":
+        raise FDRError(f"`{parameter}` must name a column here. Add it to the table first.")
+
+    def name_index(self) -> Any:
+        """The name of an index of names, which may be None; NotImplemented if there is no such."""
+        return NotImplemented
 
     def polars_schema(self) -> Any:
         """A polars frame with these columns and no rows, on which to expand a selector."""
@@ -199,6 +229,15 @@ class Table(Engine):
         matrix = np.full((self.rows, places.max(initial=0) + 1), np.nan)
         matrix[rows, places] = cells.numbers(name)
         return matrix
+
+    def column_cells(self, name: str) -> list[Any]:
+        return [cell for (cell,) in self.pick([name], np.arange(self.rows)).cells()]
+
+    def index_cells(self) -> list[Any]:
+        return self.row_labels(np.arange(self.rows)) or []
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> "Engine":
+        return type(self)(self.attach({name: as_mask(parameter, values, self.rows)}))
 
     def row_labels(self, rows: Ints) -> list[Any] | None:
         """What names these rows, where that is no column, as an unnamed pandas index."""

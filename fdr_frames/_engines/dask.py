@@ -15,7 +15,7 @@ import pandas as pd
 
 from fdr_frames._core.errors import BadValuesError, FDRError
 from fdr_frames._core.types import Array
-from fdr_frames._engines.base import Columns, FamilyTable, Prepass, Step, Stream, Table
+from fdr_frames._engines.base import Columns, Engine, FamilyTable, Prepass, Step, Stream, Table
 from fdr_frames._engines.pandas import PandasTable
 
 T = TypeVar("T")
@@ -116,6 +116,14 @@ class DaskFrame(Stream):
     @property
     def readable(self) -> list[Any]:
         return self._empty.readable
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> Engine:
+        if not isinstance(values, dd.Series):
+            raise FDRError(f'On Dask, `{parameter}` is a Series of the frame, as in `df["x"] > 1`.')
+        return DaskFrame(self.frame.assign(**{name: values}))
+
+    def name_index(self) -> Any:
+        return self._empty.name_index()
 
     def polars_schema(self) -> Any:
         return self._empty.polars_schema()

@@ -13,7 +13,7 @@ from fdr_frames._core.errors import FDRError, warn
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import integer_key, object_key
 from fdr_frames._core.types import Bools, Floats, Ints
-from fdr_frames._engines.base import OTHER_INDEX, Columns, Step, Table
+from fdr_frames._engines.base import OTHER_INDEX, Columns, Engine, Step, Table
 
 NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
 COMPARED_WHOLE = (
@@ -62,6 +62,18 @@ class PandasTable(Table):
         name = self._unused_name(key.name)
         self._outside_columns[name] = key
         return name
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> Engine:
+        if isinstance(values, pd.Series) and not values.index.equals(self.frame.index):
+            raise FDRError(OTHER_INDEX.replace("`by`", f"`{parameter}`"))
+        return super()._with_column(parameter, name, values)
+
+    def name_index(self) -> Any:
+        index = self.frame.index
+        is_positions = index.name is None and index.dtype.kind in "iu"
+        if is_positions or index.nlevels > 1 or index.name in self.columns:
+            return NotImplemented
+        return index.name
 
     def polars_schema(self) -> Any:
         import pyarrow as pa

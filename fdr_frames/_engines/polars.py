@@ -14,7 +14,7 @@ from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.sorting.keys import integer_key, with_null_family
 from fdr_frames._core.types import Array, Bools, Floats, Ints
-from fdr_frames._engines.base import Columns, Step, Table
+from fdr_frames._engines.base import Columns, Engine, Step, Table
 
 CHECKED_AT_ONCE = 1 << 18
 CONSTANTS_FROM = 1 << 16  # On fewer rows, evaluating a literal costs more than filling a column.
@@ -84,6 +84,11 @@ class PolarsTable(Table):
         name = self._unused_name(key.name)
         self._outside_columns[name] = key.alias(name)
         return name
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> Engine:
+        if isinstance(values, pl.Expr):
+            return type(self)(self.frame.with_columns(values.alias(name)))
+        return super()._with_column(parameter, name, values)
 
     def polars_schema(self) -> Any:
         return self.frame.clear()

@@ -7,7 +7,16 @@ from typing import Any, TypeVar
 import polars as pl
 
 from fdr_frames._core.errors import BadValuesError
-from fdr_frames._engines.base import WHOLE_FRAME, Columns, FamilyTable, Step, Stream, Table
+from fdr_frames._engines.base import (
+    WHOLE_FRAME,
+    Columns,
+    Engine,
+    FamilyTable,
+    Step,
+    Stream,
+    Table,
+    as_mask,
+)
 from fdr_frames._engines.polars import PolarsSeries, PolarsTable, frame_of
 
 T = TypeVar("T")
@@ -31,6 +40,11 @@ class PolarsLazy(Stream):
     @property
     def columns(self) -> list[Any]:
         return self._empty.columns
+
+    def _with_column(self, parameter: str, name: str, values: Any) -> Engine:
+        if not isinstance(values, pl.Expr):
+            values = pl.Series(as_mask(parameter, values, None))
+        return PolarsLazy(self.frame.with_columns(values.alias(name)))
 
     def polars_schema(self) -> Any:
         return self._empty

@@ -7,6 +7,7 @@ from typing import Any
 from fdr_frames._core.checking.parameters import shown, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
+from fdr_frames._engines import engine_for
 from fdr_frames._plots import decisions, diagnostics
 from fdr_frames._plots.canvas import PlotOptions, draw
 from fdr_frames._procedures.base import Procedure
@@ -14,8 +15,9 @@ from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.sl import SL
-from fdr_frames._verbs.names import Keys, Names
+from fdr_frames._verbs.names import Keys, Names, plan_on
 from fdr_frames.pi0._names import NullShare, Pi0
 from fdr_frames.pi0._two_stage import TwoStage
 
@@ -27,6 +29,9 @@ class Plots:
 
     def __init__(self, frame: Any) -> None:
         self._frame = frame
+
+    def _plan(self, procedure: ProcedureLike, must_reject: str | None = None) -> Plan:
+        return plan_on(engine_for(self._frame), procedure, must_reject)
 
     @documented(returns="figure")
     def histogram(
@@ -100,7 +105,7 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.volcano("log_fc", "sl", label="probe", by="contrast")
         """
-        plan, paint = plan_of(procedure, "volcano"), partial(decisions.volcano, effect, label)
+        plan, paint = self._plan(procedure, "volcano"), partial(decisions.volcano, effect, label)
         also = {"effect": effect} | ({} if label is None else {"label": label})
         return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan], also)
 
@@ -178,7 +183,7 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.envelope(fdr.Simes(), by="contrast")
         """
-        plan = plan_of("mfdp" if envelope is None else envelope)
+        plan = self._plan("mfdp" if envelope is None else envelope)
         if plan.envelope is None:
             raise FDRError(f"Expected MFDP, PermFDP, Simes or KatsevichRamdas, not {envelope!r}.")
         paint = partial(decisions.envelope, plan.envelope.confidence)
@@ -230,7 +235,7 @@ class Plots:
         --------
         >>> figure = de.fdr.plot.rejections(fdr.BH(), fdr.BH(pi0="storey"), by="contrast")
         """
-        plans = [plan_of(each, "rejections") for each in procedures or COMPARED]
+        plans = [self._plan(each, "rejections") for each in procedures or COMPARED]
         return draw(
             self._frame, PlotOptions(p, neglog10, by, ax, figsize), decisions.rejections, plans
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.kernels import TIE, count_up_to
-from fdr_frames._core.pitfalls import says_standard_error
+from fdr_frames._core.pitfalls import crowd_near_one, says_standard_error
 from fdr_frames._core.sample import Sample, varied_subsample
 from fdr_frames._core.types import Floats, Rows
 
@@ -76,12 +76,13 @@ def check_covariate(sample: Sample, name: str, covariate: Floats, categorical: b
     """`covariate` is in sorted order."""
     if says_standard_error(name):
         sample.flag_column(STANDARD_ERROR)
+    conservative = crowd_near_one(sample)  # Then large p-values follow any covariate of power.
     flagged = np.zeros(len(sample.m), np.bool_)
     if categorical or len(varied_subsample(covariate)) <= MOST_LABELS:
-        for family in np.flatnonzero(sample.m >= FEWEST_LABELLED):
+        for family in np.flatnonzero((sample.m >= FEWEST_LABELLED) & ~conservative):
             rows = slice(*sample.offsets[family : family + 2])
             flagged[family] = _labels_hits(sample.p[rows], covariate[rows])
         sample.flag(flagged, LABELS_HITS)
     if not categorical:
         follows = _follows_p(sample.offsets, sample.p, covariate)
-        sample.flag((follows == 1) & ~flagged, FOLLOWS_P)
+        sample.flag((follows == 1) & ~flagged & ~conservative, FOLLOWS_P)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
+from fdr_frames._core.checking.parameters import Selection
 from fdr_frames._core.errors import FDRError
 from fdr_frames._procedures import table
 from fdr_frames._procedures.base import Procedure
@@ -57,11 +58,19 @@ def _plan_by_name(name: str) -> Plan:
     return replace(plan, prefix=name.lower()) if command and command.defaults else plan
 
 
+def selections(procedure: object) -> dict[str, Any]:
+    """The fields that hold a selector, and that selector."""
+    given = vars(procedure) if isinstance(procedure, Procedure) else {}
+    return {name: each.selector for name, each in given.items() if isinstance(each, Selection)}
+
+
 def plan_of(procedure: object, must_reject: str | None = None) -> Plan:
     """`must_reject` names the caller, if it has no use for a procedure that rejects nothing."""
     if isinstance(procedure, str):
         plan = _plan_by_name(procedure)
     elif isinstance(procedure, Procedure):
+        if selections(procedure):
+            raise FDRError(f"A selector needs a table, so give {procedure!r} the columns' names.")
         plan = procedure._plan()
     else:
         given = type(procedure).__name__ if hasattr(procedure, "__len__") else repr(procedure)

@@ -10,6 +10,7 @@ from fdr_frames._core.checking.parameters import fraction, number, switch
 from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.kernels import TIE, just_below
+from fdr_frames._core.pitfalls import crowd_near_one
 from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
@@ -128,7 +129,8 @@ class MFDP(Envelope):
         offsets, p, beyond = sample.upper_tail(low, high, c)
         step, setter = _least_step(offsets, p, beyond, low, high, c)
         ones = sample.count_above(just_below(1.0))
-        sample.flag((2 * ones > setter) & (setter > 0), SET_BY_ONES, ones)
+        if (set_by_ones := (2 * ones > setter) & (setter > 0)).any():
+            sample.flag(set_by_ones & ~crowd_near_one(sample), SET_BY_ONES, ones)
         step = np.where(np.isnan(step), np.inf, step)
         return StepEnvelope(step, c, low=low, high=high, improve=self.improve)
 

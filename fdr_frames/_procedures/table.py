@@ -12,5 +12,6 @@ from fdr_frames._procedures.local_fdr import LocalFDR as LocalFDR
 from fdr_frames._procedures.mfdp import MFDP as MFDP
 from fdr_frames._procedures.permutation import MaxT as MaxT
 from fdr_frames._procedures.permutation import PermFDP as PermFDP
+from fdr_frames._procedures.replicated import Replicated as Replicated
 from fdr_frames._procedures.simes import Simes as Simes
 from fdr_frames._procedures.sl import SL as SL

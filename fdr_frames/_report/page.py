@@ -80,7 +80,8 @@ def _figures(data: ReportData) -> Iterator[str]:
     for paint, caption in (
         (
             partial(diagnostics.histogram, 40, NullShare("storey")),
-            "The right half should be about flat. If it is not, the tests may be at fault.",
+            "With ordinary tests the right half is about flat. It rises toward 1 with conservative "
+            "ones, such as tests of a least effect or of small counts.",
         ),
         (diagnostics.qq, "Points above the band are signals, or tests that are too eager."),
     ):

@@ -7,10 +7,10 @@ import fdr_frames
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike
 from fdr_frames._report.data import ReportData
 from fdr_frames._report.prose import methods_paragraph, printed
-from fdr_frames._verbs.names import Keys, Names
+from fdr_frames._verbs.names import Keys, Names, plan_on
 
 
 class Results:
@@ -76,5 +76,6 @@ def report(
     >>> result.methods[:47]
     'We corrected 50,500 tests for multiple testing '
     """
-    plans = [plan_of(each, "report") for each in dict.fromkeys(procedures or COMPARED)]
-    return Results(ReportData.of(engine_for(frame), plans, p, by, neglog10))
+    engine = engine_for(frame)
+    plans = [plan_on(engine, each, "report") for each in dict.fromkeys(procedures or COMPARED)]
+    return Results(ReportData.of(engine, plans, p, by, neglog10))

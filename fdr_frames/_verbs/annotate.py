@@ -6,17 +6,17 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Engine, Step, Table
-from fdr_frames._procedures.lookup import ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import ProcedureLike
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import output_columns
-from fdr_frames._verbs.names import Keys, Names, check_outputs, checked_name
+from fdr_frames._verbs.names import Keys, Names, check_outputs, checked_name, plan_on
 from fdr_frames._verbs.request import Request, prepassed
 from fdr_frames._verbs.typed import verb
 
 
 def annotation(engine: Engine, plan: Plan, request: Request, name: str | None) -> Step[Columns]:
     names = {column: request.outputs(column, plan, name) for column in request.tested}
-    check_outputs(engine, (n for each in names.values() for n in each.values()), request.reads)
+    check_outputs(engine, (n for each in names.values() for n in each.values()), request.needed)
 
     def compute(table: Table) -> Columns:
         def work(sample: Sample) -> Columns:
@@ -55,7 +55,8 @@ def annotate(
     >>> fdr.annotate(de, fdr.BH(0.05), by="contrast")["bh_reject"].sum()
     3607
     """
-    engine, plan = engine_for(frame), plan_of(procedure)
+    engine = engine_for(frame)
+    plan = plan_on(engine, procedure)
     request = Request.for_plan(engine, plan, p, by, z=z, neglog10=neglog10)
     prefix = None if name is None else checked_name(name)
     return engine.extend(annotation(engine, plan, request, prefix))

@@ -24,7 +24,9 @@ class Comparison:
         self._requests: list[tuple[Request, list[int]]] = []
         if shared or not plans:
             reads = (read for index in shared for read in plans[index].reads)
-            self._requests.append((Request.of(engine, p, keys, reads, **scales), shared))
+            top_hits = any(plans[index].lists_top_hits for index in shared)
+            request = Request.of(engine, p, keys, reads, **scales, lists_top_hits=top_hits)
+            self._requests.append((request, shared))
             p, scales = None, {}
         for index, plan in enumerate(plans):
             if plan.own_pvalues:
@@ -33,6 +35,7 @@ class Comparison:
                 check_input(plan, self._requests[0][0].is_z, grouped=bool(keys))
         self.first = self._requests[0][0]
         self.reads = list(dict.fromkeys(name for each, _ in self._requests for name in each.reads))
+        self.needed = [name for each, _ in self._requests for name in each.needed]
 
     def samples(self, table: Table, grouping: Grouping) -> Iterator[tuple[Sample, list[int]]]:
         """Each sample, with the positions of the plans that run on it."""

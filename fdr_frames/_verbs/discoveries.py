@@ -13,11 +13,11 @@ from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Columns, Step, Stream, Table
-from fdr_frames._procedures.lookup import ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import ProcedureLike
 from fdr_frames._procedures.plan import Plan, StreamingRule
 from fdr_frames._procedures.running import check_pitfalls, in_row_order
 from fdr_frames._verbs.annotate import annotation
-from fdr_frames._verbs.names import Keys, Names
+from fdr_frames._verbs.names import Keys, Names, plan_on
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.streaming.counts import StreamedCounts
 from fdr_frames._verbs.streaming.lower_tail import cut_offs
@@ -109,7 +109,7 @@ def discoveries(
     3607
     """
     engine = engine_for(frame)
-    plan = plan_of(procedure, must_reject="discoveries")
+    plan = plan_on(engine, procedure, must_reject="discoveries")
     request = Request.for_plan(engine, plan, p, by, z=z, neglog10=neglog10)
     step = annotation(engine, plan, request, None)
     if not isinstance(engine, Stream):

@@ -4,6 +4,7 @@ import difflib
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fdr_frames._core.checking.columns import InputColumn
@@ -11,6 +12,8 @@ from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.errors import FDRError
 from fdr_frames._engines import is_instance
 from fdr_frames._engines.base import Engine
+from fdr_frames._procedures.lookup import plan_of, selections
+from fdr_frames._procedures.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,6 +130,12 @@ def existing_list(engine: Engine, parameter: str, names: Any) -> list[str]:
     if len(set(found)) < len(found):
         raise FDRError(f"`{parameter}` names a column twice: {listing(found)}.")
     return found
+
+
+def plan_on(engine: Engine, procedure: Any, must_reject: str | None = None) -> Plan:
+    """The procedure's plan, with its selectors turned into this table's names."""
+    names = {key: existing_list(engine, key, each) for key, each in selections(procedure).items()}
+    return plan_of(replace(procedure, **names) if names else procedure, must_reject)
 
 
 def checked_name(name: Any) -> str:

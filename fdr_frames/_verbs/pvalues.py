@@ -12,7 +12,6 @@ from fdr_frames._core.checking.columns import (
     InputColumn,
     input_columns,
     read_all,
-    wald,
 )
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.checking.parameters import choice, number, whole
@@ -26,6 +25,7 @@ from fdr_frames._procedures.discrete.exact import ALTERNATIVES, ExactTest
 from fdr_frames._procedures.permutation.design import Design, checked_design
 from fdr_frames._procedures.permutation.pitfalls import check_matrix
 from fdr_frames._procedures.permutation.scores import Scorer
+from fdr_frames._procedures.wald import Wald
 from fdr_frames._verbs.names import (
     check_inputs,
     check_outputs,
@@ -137,6 +137,7 @@ def pvalues(
     alternative: str = "two-sided",
     name: str = "pvalue",
     design: Design | None = None,
+    min_effect: float | None = None,
 ) -> Any:
     """Make p-values from a test statistic. Give exactly one kind of statistic.
 
@@ -156,6 +157,9 @@ def pvalues(
         A column of estimates, for a Wald test with `se`. With `df` it is a t-test.
     se : str, optional
         The column of their standard errors.
+    min_effect : float, optional
+        With `beta`, test whether the true effect exceeds this in size, as limma's `treat` does.
+        For log2 fold changes, 1 means twofold. Most of these p-values lie near 1, as they should.
     f : str, optional
         A column of F statistics, with `df=(numerator, denominator)`.
     seed : int, optional
@@ -188,6 +192,8 @@ def pvalues(
     kind, alternative = given[0], choice("alternative", alternative, ALTERNATIVES)
     if (se is None) == (kind == "beta"):
         raise FDRError("`beta` and `se` go together.")
+    if min_effect is not None and kind != "beta":
+        raise FDRError("`min_effect` goes with `beta` and `se`.")
     freedom = _checked_freedom(engine, kind, df)
     if kind in ("fisher", "binomial"):
         return _exact(engine, ExactTest.of(fisher, binomial, prob, alternative), kind, seed, name)
@@ -202,9 +208,12 @@ def pvalues(
     named = [each for each in freedom if not isinstance(each, float)]
     reads = list(dict.fromkeys([column, *existing_list(engine, "se", se), *named]))
     check_outputs(engine, [checked_name(name)], reads)
+    wald = None if se is None else Wald.of(se, next(iter(freedom), None), min_effect)
 
     def compute(table: Table) -> Columns:
-        x = table.numbers(column) if se is None else wald(table, column, se)
+        if wald:
+            return {name: wald.pvalues(table, column, alternative)}
+        x = table.numbers(column)
         values = [
             each if isinstance(each, float) else FREEDOM.checked(each, table.numbers(each), x == x)
             for each in freedom

@@ -12,7 +12,14 @@ from fdr_frames._core.checking.notes import FamilyWarnings
 from fdr_frames._core.compiling.threads import run_all, thread_count
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.inputs import TABLE_P, make_sample, sample_of_own_pvalues
-from fdr_frames._core.pitfalls import LABEL_COLUMNS, check_context
+from fdr_frames._core.pitfalls import (
+    FILTERED_FROM,
+    GAP_ROWS,
+    LABEL_COLUMNS,
+    check_context,
+    check_gap,
+    effect_column,
+)
 from fdr_frames._core.sample import SUBSAMPLE_SIZE, Sample, thinned_out
 from fdr_frames._core.sorting.grouping import Grouping
 from fdr_frames._core.types import Floats
@@ -20,7 +27,7 @@ from fdr_frames._engines.base import Engine, Table
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import check_input
 from fdr_frames._verbs.guessing import find_p, is_p_name
-from fdr_frames._verbs.names import Keys, Names, check_inputs, existing_list, is_list
+from fdr_frames._verbs.names import Keys, Names, check_inputs, existing, existing_list, is_list
 from fdr_frames._verbs.scales import Scale, Scaled
 
 T = TypeVar("T")
@@ -39,6 +46,7 @@ class Request:
     scale: Scale
     labels: Sequence[str]  # Columns that tell whether the rows are tests.
     is_p_column: bool
+    effect: Any = None  # A column of effects, which tells whether the table was cut by them.
     table_p: str | None = None  # The p-values to compare with those that a procedure makes.
 
     @classmethod
@@ -50,6 +58,7 @@ class Request:
         others: Iterable[InputColumn] = (),
         z: Names | bool = None,
         neglog10: Names | bool = None,
+        lists_top_hits: bool = False,
     ) -> "Request":
         offered = {"p": p, "z": z, "neglog10": neglog10}
         chosen = [
@@ -61,7 +70,7 @@ class Request:
         given: Any = offered[parameter]
         given, scale = given if isinstance(given, Scaled) else (given, Scale(parameter))
         if scale.name != "p":
-            parameter = scale.name if scale.name != "normal" else "beta" if scale.se else "z"
+            parameter = "z" if scale.name == "normal" else scale.name
         if engine.is_series and (given is None or given is True):
             given = engine.columns[0]
         elif given is None:
@@ -70,11 +79,14 @@ class Request:
             raise FDRError("The list of columns to test is empty.")
         others = (*dict.fromkeys(others),)
         check_inputs(engine, others)
-        existing_list(engine, "se", scale.se)
+        for each in scale.wald.columns.items() if scale.wald else ():
+            existing(engine, *each)
         keys, columns = existing_list(engine, "by", by), engine.columns
         labels = [name for name in LABEL_COLUMNS if columns.count(name) == 1 and name not in keys]
+        effect = None if lists_top_hits or scale.own else effect_column(columns)
+        effect = effect if columns.count(effect) == 1 else None
         is_p_column = scale.name == "p" and not engine.is_series
-        return cls(tested, keys, others, is_list(engine, given), scale, labels, is_p_column)
+        return cls(tested, keys, others, is_list(engine, given), scale, labels, is_p_column, effect)
 
     @classmethod
     def for_plan(cls, engine: Engine, plan: Plan, p: Any, by: Keys, **scales: Any) -> "Request":
@@ -83,7 +95,7 @@ class Request:
                 raise FDRError(f"{plan.procedure!r} makes its own p-values, so leave `p` out.")
             check_inputs(engine, plan.reads)
             p = Scaled(plan.own_pvalues.column, Scale("own", own=plan.own_pvalues))
-        request = cls.of(engine, p, by, plan.reads, **scales)
+        request = cls.of(engine, p, by, plan.reads, **scales, lists_top_hits=plan.lists_top_hits)
         check_input(plan, request.is_z, grouped=bool(request.keys))
         if plan.own_pvalues and plan.own_pvalues.reads_table_p and not engine.is_series:
             found = [name for name in engine.columns if is_p_name(name)]
@@ -97,14 +109,19 @@ class Request:
     @property
     def core(self) -> list[str]:
         """The columns that make the p-values and the families."""
-        return list(dict.fromkeys([*self.tested, *filter(None, [self.scale.se]), *self.keys]))
+        beside = self.scale.wald.columns.values() if self.scale.wald else ()
+        return list(dict.fromkeys([*self.tested, *beside, *self.keys]))
+
+    @property
+    def needed(self) -> list[str]:
+        """All that the call names."""
+        return list(dict.fromkeys([*self.core, *(read.column for read in self.others)]))
 
     @property
     def reads(self) -> list[str]:
-        named = [read.column for read in self.others]
-        return list(
-            dict.fromkeys([*self.core, *named, *self.labels, *filter(None, [self.table_p])])
-        )
+        """Also the columns that were found by their names, to check the table."""
+        found = (name for name in (*self.labels, self.effect, self.table_p) if name is not None)
+        return list(dict.fromkeys([*self.needed, *found]))
 
     def output(self, column: Any, name: str) -> Any:
         if self.listed and isinstance(column, tuple):
@@ -132,7 +149,17 @@ class Request:
         sample = make_sample(column, values, grouping, notes, table, self.others, self.is_z, logs)
         if len(sample.p) and not self.is_z:
             check_context(notes, column, self.seen_labels(table, values), self.is_p_column)
+            self._check_gap(table, sample)
         return sample
+
+    def _check_gap(self, table: Table, sample: Sample) -> None:
+        """On a fixed number of rows, so that it costs a large table nothing."""
+        if self.effect is None or sample.tests < FILTERED_FROM or self.effect not in table.readable:
+            return
+        rows = np.arange(0, table.rows, table.rows // GAP_ROWS + 1)
+        with suppress(FDRError):  # Nobody named that column, so it must not stop the call.
+            effects = table.pick([self.effect], rows).numbers(self.effect)
+            check_gap(sample.notes, sample.column, self.effect, effects)
 
     def samples(self, table: Table, grouping: Grouping | None = None) -> Iterator[Sample]:
         """Each tested column, sorted. The warnings come when the last one is done with."""

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdr_frames._core.checking.columns import ColumnSource, wald
+from fdr_frames._core.checking.columns import ColumnSource
 from fdr_frames._core.checking.numbers import refuse_rows
 from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.inputs import OwnPValues
 from fdr_frames._core.types import Floats
+from fdr_frames._procedures.wald import Wald
 
 LN10 = math.log(10)
 ROUNDING = 1e-6
@@ -43,7 +44,7 @@ class Scale:
     """What a tested column holds. "z" stays z, for a local fdr; "normal" is z to be made p."""
 
     name: str = "p"
-    se: str | None = None  # The column that divides a "normal" one.
+    wald: Wald | None = None  # For "beta".
     own: OwnPValues | None = None  # For "own": the procedure makes the p-values itself.
 
     @property
@@ -53,7 +54,10 @@ class Scale:
 
     def read(self, source: ColumnSource, column: str) -> tuple[Floats, Floats | None]:
         """The p-values (or z), and −log10 p if this scale `has_neglog10`."""
-        x = source.numbers(column) if self.se is None else wald(source, column, self.se)
+        if self.wald:
+            p = self.wald.pvalues(source, column)
+            return p, self.wald.neglog10(source, column, p)
+        x = source.numbers(column)
         if self.name == "neglog10":
             x = checked_neglog10(column, x)
             return _from_neglog10(x), x

@@ -11,14 +11,14 @@ from fdr_frames._core.types import Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import FamilyTable, Step, Table
-from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike
 from fdr_frames._procedures.minorant import height
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._procedures.running import outcome_of
 from fdr_frames._sources import XIANG
 from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.family_table import family_table
-from fdr_frames._verbs.names import Keys, Names
+from fdr_frames._verbs.names import Keys, Names, plan_on
 from fdr_frames._verbs.request import prepassed
 from fdr_frames._verbs.typed import verb
 
@@ -112,5 +112,7 @@ def summary(
     [2950, 248, 474, 12]
     """
     engine = engine_for(frame)
-    plans = [plan_of(procedure, must_reject="summary") for procedure in procedures or COMPARED]
+    plans = [
+        plan_on(engine, procedure, must_reject="summary") for procedure in procedures or COMPARED
+    ]
     return engine.tabulate(summary_step(Comparison(engine, plans, p, by, z=z, neglog10=neglog10)))

@@ -36,7 +36,7 @@ def row_noise(table: Table, seed: int) -> Floats:
 
 def _output_names(engine: Engine, request: Request, name: str) -> dict[str, str]:
     names = {column: request.output(column, checked_name(name)) for column in request.tested}
-    check_outputs(engine, names.values(), request.reads)
+    check_outputs(engine, names.values(), request.needed)
     return names
 
 

@@ -14,6 +14,7 @@ from fdr_frames._procedures.local_fdr import LocalFDR
 from fdr_frames._procedures.mfdp import MFDP
 from fdr_frames._procedures.own_envelope import EnvelopeFamily
 from fdr_frames._procedures.permutation import Design, MaxT, PermFDP
+from fdr_frames._procedures.replicated import Replicated
 from fdr_frames._procedures.sl import SL
 from fdr_frames._sources import STOREY_TIBSHIRANI
 from fdr_frames._verbs.names import Keys, Names
@@ -293,3 +294,19 @@ class Accessor(Verbs):
     ) -> Any:
         """Bound the chance of any false discovery, however the genes are correlated."""
         return self.annotate(MaxT(alpha, design=design, permuted=permuted), p, by=by, name=name)
+
+    @documented(like=Replicated, prefix="replicated")
+    def replicated(
+        self,
+        *,
+        studies: Names,
+        at_least: int = 2,
+        effects: Names = None,
+        independent: bool = False,
+        alpha: float = 0.05,
+        by: Keys = None,
+        name: str | None = None,
+    ) -> Any:
+        """Find the rows that have a signal in at least some of several studies or contrasts."""
+        claim: dict[str, Any] = {"studies": studies, "at_least": at_least, "effects": effects}
+        return self.annotate(Replicated(alpha, **claim, independent=independent), by=by, name=name)

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
-from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.lookup import ProcedureLike
 from fdr_frames._procedures.permutation import Design
 from fdr_frames._report import Results, report
@@ -101,10 +100,16 @@ class Verbs:
 
     @documented(like=bound)
     def bound(
-        self, envelope: Envelope | str, subset: str, p: Names = None, *, by: Keys = None
+        self,
+        envelope: Any = "simes",
+        subset: Any = None,
+        p: Names = None,
+        *,
+        by: Keys = None,
+        on: str | None = None,
     ) -> Any:
         """How many true signals a set of rows holds at least, even one chosen after looking."""
-        return bound(self._frame, envelope, subset, p, by=by)
+        return bound(self._frame, envelope, subset, p, by=by, on=on)
 
     @documented(like=interval_fdp)
     def interval_fdp(
@@ -146,6 +151,7 @@ class Verbs:
         alternative: str = "two-sided",
         name: str = "pvalue",
         design: Design | None = None,
+        min_effect: float | None = None,
     ) -> Any:
         """Make p-values from a test statistic. Give exactly one kind of statistic."""
         return pvalues(
@@ -166,6 +172,7 @@ class Verbs:
             alternative=alternative,
             name=name,
             design=design,
+            min_effect=min_effect,
         )
 
     @documented(like=conformal)

@@ -176,7 +176,7 @@ def output(
         for kind, column in names.items():
             if not kind.endswith("reject"):
                 is_chance = kind.endswith(("padj", "lfdr", "lfsr", "pvalue"))
-                low = -np.inf if kind in ("mean", "threshold") else 0
+                low = -np.inf if kind in ("mean", "threshold", "sign") else 0
                 columns[column] = _numbers(engine, low, 1 if is_chance else np.inf, dtype=float)
                 continue
             columns[column] = backend.Column(bool)

@@ -46,7 +46,8 @@ def call(line, stdin=None):
 
 
 def table(result):
-    return pl.read_csv(result.stdout_bytes, separator="\t", infer_schema_length=None)
+    separator = "\t" if "\t" in result.stdout else ","
+    return pl.read_csv(result.stdout_bytes, separator=separator, infer_schema_length=None)
 
 
 RIGHT = {

@@ -186,7 +186,14 @@ def test_plot(kind, folder):
 
 def test_demo_version_and_the_examples_in_help(leukemia):
     counts = {name: pl.int_range(pl.len()) % (3 + i) for i, name in enumerate("abcd")}
-    leukemia[::5].with_columns(se=0.2, **counts).write_csv("results.tsv", separator="\t")
+    samples = {f"s{i}": pl.col("t").shuffle(i) for i in range(8)}
+    table = leukemia[::5].with_columns(se=0.2, p1="pvalue", p2="pvalue", **counts, **samples)
+    table.write_csv("results.tsv", separator="\t")
+    pl.DataFrame({"": list(samples), "group": list("abababab")}).write_csv(
+        "samples.tsv", separator="\t"
+    )
+    with open("pathways.gmt", "w") as sets:
+        print("pathway", "", *table["probe"][:9], sep="\t", file=sets)
     assert "2950" in call("demo").stdout
     assert call("--version").stdout == f"fdr-frames {fdr.__version__}\n"
     for command in app.commands.values():

@@ -10,7 +10,7 @@ from strategies import ignore_data_warnings
 import fdr_frames as fdr
 from fdr_frames import simulate as sim
 from fdr_frames.simulate import _run
-from validation import other_columns, simulations
+from validation import correlation, other_columns, simulations
 
 ZEROS = [0] * 6
 LAG = np.abs(np.subtract.outer(range(3), range(3)))
@@ -165,7 +165,9 @@ NOT_REPRODUCED = (
 TOO_FINE = ("mean 0.5: power", "mean 1: power", "mean 4: power", "AR(1), mean 4: root")
 
 
-@pytest.mark.parametrize("study", simulations.STUDIES + other_columns.SIMULATED)
+@pytest.mark.parametrize(
+    "study", simulations.STUDIES + other_columns.SIMULATED + correlation.SIMULATED
+)
 @pytest.mark.usefixtures("compiled")
 def test_published_simulations(study):
     claims = [

@@ -11,7 +11,7 @@ import fdr_frames as fdr
         (lambda f: f.fdr.discoveries(fdr.LocalFDR()), "only estimates"),
         (lambda f: f.fdr.summary(fdr.BH(), by="level"), "two columns 'level'"),
         (lambda f: f.fdr.hierarchical(), "`by`"),
-        (lambda f: f.fdr.bound(fdr.BH(), "level"), "needs Simes"),
+        (lambda f: f.fdr.bound(fdr.BH(), "level"), "needs an envelope"),
         (lambda f: f.fdr.bound(fdr.MFDP(thresholds=(0, 0.5)), "level"), "below 0.5"),
         (lambda f: f.fdr.interval_fdp([0.2, 0.1]), "increasing"),
         (lambda f: f.fdr.pvalues(), "exactly one"),

@@ -163,13 +163,3 @@ def read_all(
             if np.fmax.reduce(ranks, initial=0) >= MOST_CATEGORIES:
                 raise FDRError(f"{error} As categories, it has over {MOST_CATEGORIES}.") from None
     return found
-
-
-def wald(source: ColumnSource, beta: str, se: str) -> Floats:
-    """The estimate over its standard error. Where both are 0, nothing was tested: it is NaN."""
-    estimates = source.numbers(beta)
-    errors = source.numbers(se)
-    untested = np.isnan(estimates) | ((estimates == 0) & (errors == 0))
-    STANDARD_ERROR.checked(se, errors, ~untested)
-    with np.errstate(over="ignore", invalid="ignore"):
-        return estimates / errors

@@ -46,8 +46,24 @@ def column_names(name: str, value: Any, count: int = 1) -> Any:
     raise FDRError(f"`{name}` must name {wanted}, not {given}.")
 
 
-def column_list(name: str, value: Any) -> tuple[str, ...]:
-    """Some different names, as a tuple."""
+@dataclass(frozen=True)
+class Selection:
+    """A polars selector in a procedure's field, until a table turns it into names."""
+
+    text: str
+    selector: Any = field(compare=False)
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def column_list(name: str, value: Any) -> Any:
+    """Some different names as a tuple, or a `Selection`."""
+    if isinstance(value, Selection):
+        return value
+    listed = value if isinstance(value, list | tuple) else [value]
+    if any(hasattr(type(each), "meta") for each in listed):
+        return Selection(", ".join(map(str, listed)), value)
     names = list(value) if hasattr(value, "__len__") and not isinstance(value, str) else []
     if not names or not all(isinstance(each, str) for each in names):
         raise FDRError(f'`{name}` must list the names of columns, as in `["p1", "p2"]`.')

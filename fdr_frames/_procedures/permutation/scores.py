@@ -100,7 +100,7 @@ class Scorer:
         if self.design.test == "welch":
             later = genes[:, self.group_sizes[0] :]
             return self._welch(later.sum(axis=1), (later * later).sum(axis=1))
-        return np.minimum(1.0, np.abs((genes * self.labels).sum(axis=1)))
+        return np.asarray(np.minimum(1.0, np.abs((genes * self.labels).sum(axis=1))))
 
     def permuted(self, relabellings: Floats, genes: Floats, out: Floats) -> None:
         """The scores by relabelling and gene."""

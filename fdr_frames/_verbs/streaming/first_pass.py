@@ -1,6 +1,6 @@
 """The first pass: which families there are, and what can be counted straight away."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -146,7 +146,7 @@ def _merge(names: list[str], first: BatchCounts, second: BatchCounts) -> BatchCo
 
 def first_pass(stream: Passes, request: Request) -> BatchCounts:
     tally: BatchCounts = stream.fold(
-        request.reads, partial(_tally, request), partial(_merge, request.keys)
+        replace(request, effect=None).reads, partial(_tally, request), partial(_merge, request.keys)
     )
     if tally.bad is not None:
         raise BadValuesError(tally.bad)

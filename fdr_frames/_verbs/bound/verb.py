@@ -1,0 +1,208 @@
+"""`bound`: from whatever names the sets to a line for each."""
+
+import os
+from collections.abc import Callable, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from fdr_frames._core.errors import FDRError, warn
+from fdr_frames._core.sample import Sample
+from fdr_frames._core.sorting.grouping import Grouping
+from fdr_frames._core.types import Array, Floats
+from fdr_frames._docstrings import documented
+from fdr_frames._engines import engine_for
+from fdr_frames._engines.base import Engine, FamilyTable, Step, Table
+from fdr_frames._procedures.base import Procedure
+from fdr_frames._procedures.envelope import ConfidenceEnvelope
+from fdr_frames._procedures.lookup import NAMES
+from fdr_frames._procedures.plan import Plan
+from fdr_frames._procedures.running import outcome_of
+from fdr_frames._sources import GOEMAN, HEMERIK
+from fdr_frames._verbs.bound.sets import (
+    NamedSets,
+    Sets,
+    from_labels,
+    from_mask,
+    sorted_pairs,
+    warn_if_joined,
+)
+from fdr_frames._verbs.family_table import family_table
+from fdr_frames._verbs.names import Keys, Names, existing, listing, plan_on
+from fdr_frames._verbs.request import Request
+from fdr_frames._verbs.typed import verb
+
+GAMMA_IGNORED = (
+    "`bound` makes no list, so `gamma` = {gamma:g} means nothing to it, and the confidence is "
+    "0.95. If you meant the confidence, write `confidence={meant:g}`; else leave `gamma` out."
+)
+# From a table, its families and its first column of p-values to the sets.
+FindSets = Callable[[Table, Grouping, Floats], Sets]
+
+
+def _bounds(sample: Sample, false_max: Floats, sets: Sets) -> dict[str, Array]:
+    """A set's `true_min` is the most by which its count up to a threshold exceeds the envelope."""
+    ranks = np.full(len(sample.values), sample.tests, np.uint32)
+    ranks[sample.families.to_sorted(np.arange(len(ranks)))] = np.arange(sample.tests)
+    lines, own = sets.lines, ranks[sets.rows]
+    if sample.tests < len(ranks):
+        lines, own = lines[own < sample.tests], own[own < sample.tests]
+    lines, own = sorted_pairs(lines, own, sample.tests)
+    starts = lines.searchsorted(np.arange(len(sets.families) + 1, dtype=lines.dtype))
+    selected, true_min = np.diff(starts), np.zeros(len(sets.families), np.int64)
+    if len(own):
+        # Above an envelope's thresholds its bound is NaN, which `fmax` passes over.
+        excess = np.arange(1.0, len(own) + 1) - false_max.take(own)
+        firsts = starts[:-1][selected > 0]
+        true_min[selected > 0] = np.fmax(0, np.fmax.reduceat(excess, firsts) - firsts)
+    false = selected - true_min
+    counts = {"selected": selected, "true_min": true_min, "false_max": false}
+    return {**sets.columns, **counts, "fdp_max": false / np.maximum(selected, 1)}
+
+
+def _envelope_plan(engine: Engine, envelope: Any) -> Plan:
+    if (plan := plan_on(engine, envelope)).envelope is None:
+        raise FDRError(
+            f"`bound` needs an envelope, and {envelope!r} is none. Give `fdr.Simes()`, or PermFDP, "
+            "KatsevichRamdas or MFDP."
+        )
+    if not plan.envelope.covers_subsets:
+        raise FDRError("To bound subsets, MFDP's `thresholds` must end below 0.5.")
+    if (
+        isinstance(envelope, ConfidenceEnvelope)
+        and envelope.confidence == ConfidenceEnvelope.confidence
+    ):
+        gamma = envelope.gamma
+        if gamma not in (0, ConfidenceEnvelope.gamma):
+            warn(GAMMA_IGNORED.format(gamma=gamma, meant=max(gamma, 1 - gamma)))
+    return plan
+
+
+def _named_sets(engine: Engine, subset: Any) -> Mapping[Any, Any] | None:
+    """None if `subset` is a column or a mask."""
+    if isinstance(subset, str | os.PathLike):
+        is_file = ".gmt" in str(subset).lower() or os.path.isfile(subset)
+        if isinstance(subset, str) and (subset in engine.readable or not is_file):
+            return None
+        from fdr_frames._files.gmt import read_gmt
+
+        return read_gmt(subset)
+    if isinstance(subset, Mapping):
+        return subset
+    if hasattr(type(subset), "columns") and getattr(subset, "ndim", 2) == 2:
+        raise FDRError(
+            "`subset` is a table. Make it a dict from each set's name to its members, as in "
+            '`sets.groupby("set")["gene"].agg(list).to_dict()`, and do not join it to the results.'
+        )
+    is_list = isinstance(subset, list | Set) or hasattr(subset, "get_level_values")
+    if is_list and not (len(subset) and isinstance(next(iter(subset)), bool | np.bool_)):
+        return {"subset": subset}
+    return None
+
+
+def _lookup_column(engine: Engine, on: Any) -> Any:
+    """None stands for an index that has no name."""
+    if on is not None:
+        return existing(engine, "on", on)
+    if (index := engine.name_index()) is NotImplemented:
+        raise FDRError(
+            'Give the column in which to look the members up, as in `on="gene"`. The columns are '
+            f"{listing(engine.readable)}."
+        )
+    return index
+
+
+def _resolve(engine: Engine, subset: Any, on: Any) -> tuple[Engine, list[Any], FindSets]:
+    """The engine, perhaps with a column added; the columns that tell the sets; and how."""
+    if (named := _named_sets(engine, subset)) is not None:
+        sets, on = NamedSets(named), _lookup_column(engine, on)
+        return (
+            engine,
+            [] if on is None else [on],
+            lambda t, grouping, _: sets.in_table(t, on, grouping),
+        )
+    if on is not None:
+        raise FDRError("`on` goes with sets that list their members: a dict or a GMT file.")
+    if subset is None:
+        return engine, [], lambda t, grouping, _: from_mask(np.ones(t.rows, np.bool_), grouping)
+    is_given = not isinstance(subset, str | int | tuple)
+    engine, column = engine.with_values("subset", subset) if is_given else (engine, subset)
+    existing(engine, "subset", column)
+
+    def in_column(table: Table, grouping: Grouping, p: Floats) -> Sets:
+        if (flags := table.flags(column)) is not None:
+            return from_mask(flags, grouping)
+        found = from_labels(table, column, grouping)
+        if (np.diff(found.rows) > 0).all():  # With one label to a row, as a join leaves it.
+            warn_if_joined(table, column, found, p, grouping)
+        return found
+
+    return engine, [column], in_column
+
+
+@verb
+@documented(HEMERIK, GOEMAN)
+def bound(
+    frame: Any,
+    envelope: Any = "simes",
+    subset: Any = None,
+    p: Names = None,
+    *,
+    by: Keys = None,
+    on: str | None = None,
+) -> Any:
+    """How many true signals a set of rows holds at least, even a set chosen after looking.
+
+    The family is always the whole table, so do not filter it, or join it to the sets, first.
+
+    Parameters
+    ----------
+    envelope : Simes, PermFDP, KatsevichRamdas or MFDP
+        The bound to use. It sets the confidence, as in `fdr.Simes(confidence=0.9)`, and its `gamma`
+        is not used. If you give only the sets, they may stand here.
+    subset : mask, dict, path or str, optional
+        A mask is one set: a boolean Series, array or expression, or the name of such a column. A
+        dict maps each set's name to its members, and so does a GMT file. A column of labels, or of
+        lists of labels, gives a set for each. Without any, the set is the whole family.
+    on : str, optional
+        The column in which members are looked up. By default it is pandas' index.
+
+    Returns
+    -------
+    frame
+        A row for each family and set. The columns are the keys, the label, `selected` (the rows
+        with a p-value), `true_min`, `false_max` and `fdp_max`. For a dict or a file the sets come
+        in its order, with `set` and `size`, which counts the members even if the table lacks them.
+
+    Notes
+    -----
+    Guarantee: with the envelope's confidence and under its assumptions, the bounds of all the sets
+    in a family hold together.
+
+    Examples
+    --------
+    >>> fdr.bound(de, pl.col("log_fc").abs() > 1, by="contrast").columns
+    ['contrast', 'selected', 'true_min', 'false_max', 'fdp_max']
+    >>> sets = {"ABL1": ["1635_at", "1636_g_at", "39730_at"]}
+    >>> de.filter(contrast="BCR-ABL_vs_NEG").fdr.bound(sets, on="probe").row(0)
+    ('ABL1', 3, 3, 3, 0, 0.0)
+    """
+    engine = engine_for(frame)
+    is_name = isinstance(envelope, str) and envelope.lower().replace("_", "-") in NAMES
+    if subset is None and not (is_name or isinstance(envelope, Procedure)):
+        envelope, subset = "simes", envelope
+    plan = _envelope_plan(engine, envelope)
+    request = Request.for_plan(engine, plan, p, by)
+    engine, columns, find_sets = _resolve(engine, subset, on)
+
+    def compute(table: Table) -> FamilyTable:
+        blocks, grouping, sets = [], table.grouping(request.keys), None
+        for sample in request.samples(table, grouping):
+            sets = sets or find_sets(table, grouping, sample.values)
+            false_max = outcome_of(plan, sample).by_value["false_max"]
+            blocks.append((sample.column, _bounds(sample, false_max, sets)))
+        assert sets is not None
+        return family_table(request, table, grouping, blocks, sets.families, sets.labels)
+
+    reads = list(dict.fromkeys([*request.reads, *columns]))
+    return engine.tabulate(Step(reads, request.keys, compute))
