@@ -45,6 +45,32 @@ def test_scanpy(recipe):
     np.testing.assert_allclose(markers["bh_padj"], markers["pvals_adj"], rtol=1e-9, atol=1e-300)
 
 
+def test_pseudobulk(recipe):
+    found = recipe("Pseudobulk")["genes"]["perm_reject"]
+    assert found.iloc[:50].sum() >= 40
+    assert found.iloc[50:].sum() <= 0.2 * found.sum()
+
+
+def test_permuted(recipe):
+    names = recipe("Permuted")
+    np.testing.assert_array_equal(names["table"]["perm_pvalue"], names["my_test"](names["labels"]))
+
+
+def test_twofold(recipe):
+    de = recipe("twofold")["de"].drop_nulls("p_twofold")
+    assert (de["p_twofold"] >= de["pvalue"] * 0.99).all()
+
+
+def test_both_studies(recipe):
+    names = recipe("both studies")
+    larger = names["wide"].pvalue[names["both"]].max(axis=1)
+    assert (false_discovery_control(larger) <= 0.05).sum() == 1
+
+
+def test_pathway(recipe):
+    assert [len(members) for members in recipe("pathway")["sets"].values()] == [300, 300]
+
+
 def test_gwas(recipe):
     recipe("GWAS")
     hits = pl.read_csv("hits.tsv", separator="\t")

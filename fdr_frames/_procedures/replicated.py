@@ -50,9 +50,10 @@ def _conjunction(studies: Sequence[Floats], r: int) -> tuple[Floats, Floats]:
 
 def _one_sided(p: Floats, effect: Floats) -> tuple[Floats, Floats]:
     """For an increase and for a decrease. Both are ½ at an effect of 0, and NaN without one."""
-    sign = np.sign(effect)
-    small = np.where(sign == 0, 0.5 + 0 * p, p / 2) + 0 * sign
-    return np.where(sign > 0, small, 1 - small), np.where(sign > 0, 1 - small, small)
+    small = np.maximum(p / 2, (effect == 0) / 2)
+    small[np.isnan(effect)] = np.nan
+    # This is `small` on the effect's side and 1 − `small` on the other, without a slow branch.
+    return np.abs((effect < 0) - small), np.abs((effect > 0) - small)
 
 
 @costing(row=0.6)
