@@ -1,50 +1,169 @@
 """The papers that docstrings and reports cite. Each starts with its authors and year."""
 
-BENJAMINI_BOGOMOLOV = "Benjamini and Bogomolov (2014), on inference in selected families."
-BENJAMINI_HOCHBERG = "Benjamini and Hochberg (1995), on the false discovery rate."
+ANDREELLA = (
+    "Andreella, Hemerik, Finos, Weeda and Goeman (2023). Permutation-based true discovery "
+    "proportions for functional magnetic resonance imaging cluster analysis. Statistics in "
+    "Medicine 42, 2311–2340."
+)
+BENJAMINI_BOGOMOLOV = (
+    "Benjamini and Bogomolov (2014). Selective inference on multiple families of hypotheses. "
+    "Journal of the Royal Statistical Society, Series B 76, 297–318."
+)
+BENJAMINI_HELLER = (
+    "Benjamini and Heller (2008). Screening for partial conjunction hypotheses. Biometrics 64, "
+    "1215–1222."
+)
+BENJAMINI_HOCHBERG = (
+    "Benjamini and Hochberg (1995). Controlling the false discovery rate: a practical and "
+    "powerful approach to multiple testing. Journal of the Royal Statistical Society, Series B "
+    "57, 289–300."
+)
 BENJAMINI_KRIEGER_YEKUTIELI = (
-    "Benjamini, Krieger and Yekutieli (2006), on adaptive step-up procedures."
+    "Benjamini, Krieger and Yekutieli (2006). Adaptive linear step-up procedures that control the "
+    "false discovery rate. Biometrika 93, 491–507."
 )
-BENJAMINI_YEKUTIELI = "Benjamini and Yekutieli (2001), on the FDR under dependence."
-DOHLER = "Döhler, Durand and Roquain (2018), on FDR bounds for discrete tests."
-DOHLER_DEPENDENT = "Döhler (2018), on a discrete form of the Benjamini–Yekutieli procedure."
-EFRON = "Efron (2004), on the empirical null, as in R's `locfdr`."
+BENJAMINI_YEKUTIELI = (
+    "Benjamini and Yekutieli (2001). The control of the false discovery rate in multiple testing "
+    "under dependency. Annals of Statistics 29, 1165–1188."
+)
+BLANCHARD = (
+    "Blanchard, Neuvial and Roquain (2020). Post hoc confidence bounds on false positives using "
+    "reference families. Annals of Statistics 48, 1281–1303."
+)
+DOHLER = (
+    "Döhler, Durand and Roquain (2018). New FDR bounds for discrete and heterogeneous tests. "
+    "Electronic Journal of Statistics 12, 1867–1900."
+)
+DOHLER_DEPENDENT = (
+    "Döhler (2018). A discrete modification of the Benjamini–Yekutieli procedure. Econometrics "
+    "and Statistics 5, 137–147."
+)
+EFRON = (
+    "Efron (2004). Large-scale simultaneous hypothesis testing: the choice of a null hypothesis. "
+    "Journal of the American Statistical Association 99, 96–104."
+)
 GAO_ROQUAIN = (
-    "Gao and Roquain (2026), On min-Storey estimators for multiple testing and conformal novelty "
-    "detection, arXiv:2603.17984."
+    "Gao and Roquain (2026). On min-Storey estimators for multiple testing and conformal novelty "
+    "detection. arXiv:2603.17984."
 )
-GOEMAN = "Goeman, Meijer, Krebs and Solari (2019), on closed testing with Simes tests."
+GOEMAN = (
+    "Goeman, Meijer, Krebs and Solari (2019). Simultaneous control of all false discovery "
+    "proportions in large-scale multiple hypothesis testing. Biometrika 106, 841–856."
+)
+HEESEN_JANSSEN = (
+    "Heesen and Janssen (2014). Dynamic adaptive multiple tests with finite sample FDR control. "
+    "arXiv:1410.6296."
+)
 HEMERIK = (
-    "Hemerik, Solari and Goeman (2024), Flexible control of the median of the false discovery "
-    "proportion, Biometrika."
+    "Hemerik, Solari and Goeman (2024). Flexible control of the median of the false discovery "
+    "proportion. Biometrika 111, 1129–1150."
 )
-HEESEN_JANSSEN = "Heesen and Janssen (2016), on dynamic adaptive multiple tests."
-HOCHBERG = "Hochberg (1988), on a sharper Bonferroni procedure."
-HOLM = "Holm (1979), on a sequentially rejective test."
-HOMMEL = "Hommel (1988), on a stagewise rejective test."
-IGNATIADIS_HUBER = "Ignatiadis and Huber (2021), on cross-weighted multiple testing."
-KATSEVICH_RAMDAS = "Katsevich and Ramdas (2020), on simultaneous bounds for the FDP."
-LIANG_NETTLETON = "Liang and Nettleton (2012), on adaptive and dynamic adaptive procedures."
-LIU_XIE = "Liu and Xie (2020), on the Cauchy combination test."
-LOVE = "Love, Huber and Anders (2014), on DESeq2."
-MACDONALD = "MacDonald, Liang and Janssen (2019), on dynamic adaptive procedures."
-MEIJER = "Meijer, Krebs and Goeman (2019), on Hommel's procedure in linear time."
+HEMERIK_2019 = (
+    "Hemerik, Solari and Goeman (2019). Permutation-based simultaneous confidence bounds for the "
+    "false discovery proportion. Biometrika 106, 635–649."
+)
+HEMERIK_GOEMAN = (
+    "Hemerik and Goeman (2018). Exact testing with random permutations. TEST 27, 811–825."
+)
+HOCHBERG = (
+    "Hochberg (1988). A sharper Bonferroni procedure for multiple tests of significance. "
+    "Biometrika 75."
+)
+HOLM = (
+    "Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal "
+    "of Statistics 6, 65–70."
+)
+HOMMEL = (
+    "Hommel (1988). A stagewise rejective multiple test procedure based on a modified Bonferroni "
+    "test. Biometrika 75, 383–386."
+)
+IGNATIADIS_HUBER = (
+    "Ignatiadis and Huber (2021). Covariate powered cross-weighted multiple testing. Journal of "
+    "the Royal Statistical Society, Series B 83, 720–751."
+)
+KATSEVICH_RAMDAS = (
+    "Katsevich and Ramdas (2020). Simultaneous high-probability bounds on the false discovery "
+    "proportion in structured, regression and online settings. Annals of Statistics 48, "
+    "3465–3487."
+)
+LIANG_NETTLETON = (
+    "Liang and Nettleton (2012). Adaptive and dynamic adaptive procedures for false discovery "
+    "rate control and estimation. Journal of the Royal Statistical Society, Series B 74, 163–182."
+)
+LIU_XIE = (
+    "Liu and Xie (2020). Cauchy combination test: a powerful test with analytic p-value "
+    "calculation under arbitrary dependency structures. Journal of the American Statistical "
+    "Association 115, 393–402."
+)
+LOVE = (
+    "Love, Huber and Anders (2014). Moderated estimation of fold change and dispersion for "
+    "RNA-seq data with DESeq2. Genome Biology 15, 550."
+)
+MACDONALD = (
+    "MacDonald, Liang and Janssen (n.d.). Dynamic adaptive procedures for false discovery rate "
+    "estimation and control. Preprint."
+)
+MCCARTHY_SMYTH = (
+    "McCarthy and Smyth (2009). Testing significance relative to a fold-change threshold is a "
+    "TREAT. Bioinformatics 25, 765–771."
+)
+MEIJER = (
+    "Meijer, Krebs and Goeman (2019). Hommel's procedure in linear time. Biometrical Journal 61, "
+    "73–82."
+)
 MOSTOW_XIANG = (
-    "Mostow and Xiang (2026), Adaptive procedures for boundary FDR control, arXiv:2603.26955."
+    "Mostow and Xiang (2026). Adaptive procedures for boundary FDR control. arXiv:2603.26955."
 )
-SELLKE = "Sellke, Bayarri and Berger (2001), on the calibration of p-values."
-SIDAK = "Šidák (1967), on simultaneous confidence regions."
-STEPHENS = "Stephens (2017), on adaptive shrinkage, as in R's `ashr`."
-STOREY = "Storey, Taylor and Siegmund (2004), on estimating the share of true nulls."
-STRIMMER = "Strimmer (2008), on a unified approach to the FDR, as in R's `fdrtool`."
-STOREY_TIBSHIRANI = "Storey and Tibshirani (2003), on q-values, as in R's `qvalue`."
+SELLKE = (
+    "Sellke, Bayarri and Berger (2001). Calibration of p values for testing precise null "
+    "hypotheses. The American Statistician 55, 62–71."
+)
+SIDAK = (
+    "Šidák (1967). Rectangular confidence regions for the means of multivariate normal "
+    "distributions. Journal of the American Statistical Association 62, 626–633."
+)
+SOLOFF = (
+    "Soloff, Xiang and Fithian (2024). The edge of discovery: controlling the local false "
+    "discovery rate at the margin. Annals of Statistics 52."
+)
+STEPHENS = "Stephens (2017). False discovery rates: a new deal. Biostatistics 18, 275–294."
+STOREY = (
+    "Storey, Taylor and Siegmund (2004). Strong control, conservative point estimation and "
+    "simultaneous conservative consistency of false discovery rates: a unified approach. Journal "
+    "of the Royal Statistical Society, Series B 66, 187–205."
+)
+STOREY_TIBSHIRANI = (
+    "Storey and Tibshirani (2003). Statistical significance for genomewide studies. Proceedings "
+    "of the National Academy of Sciences 100, 9440–9445."
+)
+STRIMMER = (
+    "Strimmer (2008). A unified approach to false discovery rate estimation. BMC Bioinformatics "
+    "9, 303."
+)
+WANG = (
+    "Wang, Gui, Su, Sabatti and Owen (2022). Detecting multiple replicating signals using "
+    "adaptive filtering procedures. Annals of Statistics 50, 1890–1909."
+)
+WESTFALL_YOUNG = (
+    "Westfall and Young (1993). Resampling-Based Multiple Testing: Examples and Methods for "
+    "p-Value Adjustment. Wiley, New York."
+)
 XIANG = (
-    "Xiang, Soloff and Fithian (2025), A frequentist local false discovery rate, arXiv:2502.16005."
+    "Xiang, Soloff and Fithian (2025). A frequentist local false discovery rate. arXiv:2502.16005."
 )
-ANDREELLA = "Andreella, Hemerik, Finos, Weeda and Goeman (2023), on shifted Simes templates."
-BLANCHARD = "Blanchard, Neuvial and Roquain (2020), on post hoc bounds by permutation."
-HEMERIK_2019 = "Hemerik, Solari and Goeman (2019), on permutation bounds for the FDP."
-HEMERIK_GOEMAN = "Hemerik and Goeman (2018), on exact testing with random permutations."
-WESTFALL_YOUNG = "Westfall and Young (1993), on resampling-based multiple testing."
-BENJAMINI_HELLER = "Benjamini and Heller (2008), on screening for partial conjunction hypotheses."
-WANG = "Wang, Gui, Su, Sabatti and Owen (2022), on AdaFilter."
+
+
+def _short(source: str) -> str:
+    authors, _, rest = source.partition(" (")
+    first, comma, _ = authors.partition(",")
+    return f"{first}{' et al.' * bool(comma)} {rest.partition(')')[0]}"
+
+
+def cite(*sources: str) -> str:
+    """The citation that follows a method's name, with the space before it."""
+    return f" ({'; '.join(map(_short, dict.fromkeys(sources)))})" if sources else ""
+
+
+def cited_in(text: str) -> list[str]:
+    papers = (paper for name, paper in globals().items() if name.isupper())
+    return sorted(p for p in papers if any(f"{start}{_short(p)}" in text for start in ("(", "; ")))

@@ -47,7 +47,7 @@ def test_the_shipped_table_is_the_published_one(leukemia, reference):
 def test_columns_scalars_and_published_cells(reference_folder, study, count):
     claims = list(study(reference_folder))
     assert len(claims) == count
-    assert [claim for claim in claims if not claim.holds] == []
+    assert [claim for claim in claims if claim.holds not in (True, None)] == []
 
 
 @pytest.mark.parametrize("name", ["hedenfalk", "microbiome"])
@@ -67,4 +67,4 @@ def test_ones_explain_why_nothing_is_rejected(reference):
 def test_deseq2_ashr_and_discretefdr(reference_folder):
     claims = list(other_columns.others_against_r(reference_folder))
     assert len(claims) == 15
-    assert [claim for claim in claims if not claim.holds] == []
+    assert [claim for claim in claims if claim.holds not in (True, None)] == []

@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from html.parser import HTMLParser
 
 import numpy as np
@@ -10,6 +11,9 @@ import pytest
 from strategies import mixture
 
 import fdr_frames as fdr
+from fdr_frames._procedures.lookup import NAMES
+from fdr_frames._sources import cited_in
+from fdr_frames.pi0._names import SHORT_NAMES
 
 
 class Page(HTMLParser):
@@ -110,3 +114,82 @@ def test_families_come_in_their_order_or_with_the_most_discoveries_first():
 
     assert shown(5) == [0, 2, 4, 1, 3]
     assert shown(30) == list(range(29, 9, -1))
+
+
+def _every_procedure():
+    yield from (kind(**defaults, **example) for kind, defaults, example in NAMES.values())
+    yield from (kind(pi0=name) for kind in (fdr.BH, fdr.SL) for name in SHORT_NAMES)
+    yield from (fdr.LocalFDR(each, alpha=0.2) for each in ("grenander", "strimmer", "kernel"))
+
+
+def _table_for_all(rows=500):
+    rng = np.random.default_rng(0)
+    counts = [*"abcd", *(f"{group}{i}" for group in "ab" for i in range(1, 5))]
+    return pl.DataFrame(
+        {name: rng.random(rows) ** 2 for name in ("pvalue", "p1", "p2", "mean_expr")}
+        | {name: rng.poisson(5, rows) for name in counts}
+        | {"log_fc": rng.normal(size=rows), "se": np.ones(rows), "g": np.arange(rows) % 2}
+    ).with_columns(z=pl.col("log_fc") * 1.2)
+
+
+@pytest.mark.filterwarnings("ignore::fdr_frames.FDRWarning")
+@pytest.mark.parametrize("procedure", dict.fromkeys(_every_procedure()), ids=repr)
+def test_every_paragraph_is_prose_and_its_citations_are_listed(procedure):
+    if getattr(procedure, "alpha", 1) is None:
+        procedure = fdr.LocalFDR(alpha=0.2)
+    text = _table_for_all().fdr.report(procedure, by="g").methods
+    assert not re.search(r"`|\w\(|\w=|guarantee:|PRDS|\bnan\b|None|simulation|  ", text)
+    assert len(set(re.findall(r"\w[\w.]* (?:\d{4}|n\.d\.)[;)]", text.replace(";", ")")))) <= len(
+        cited_in(text)
+    )
+
+
+@pytest.mark.filterwarnings("ignore::fdr_frames.FDRWarning")
+@pytest.mark.parametrize(
+    ("arguments", "said", "unsaid"),
+    [
+        ({"": "qvalue"}, "q-value method (Storey and Tibshirani 2003)", "This controls"),
+        ({"": "bh", "alpha": 0.1}, "false discovery rate at 0.1", "0.05"),
+        ({"": "bh", "n_tests": 10**6}, "1,000,000 tests (500 listed", "500 tests"),
+        ({"": "holm", "n_tests": "total", "by": "g"}, "3,000 tests (500 listed", "500 tests"),
+        ({"": "ihw", "covariate": "mean_expr"}, "weight model of fdr-frames", "fewer than"),
+        ({"": "ihw", "covariate": "mean_expr", "by": "g"}, "Benjamini–Hochberg", "weighting"),
+        ({"": "hierarchical", "by": "g"}, "2 families, one for each g.", "separately"),
+        ({"": "lfdr", "alpha": 0.2}, "Grenander", "polynomial"),
+        ({"": "lfdr", "alpha": 0.2, "z": "z"}, "polynomial of degree 7", "monotone"),
+        ({"": "sl"}, "Soloff et al. 2024", "adaptive"),
+    ],
+)
+def test_the_paragraph_says_what_ran(arguments, said, unsaid):
+    table = _table_for_all().with_columns(total=1000 + 1000 * pl.col("g"))
+    text = table.fdr.report(arguments[""], **{k: v for k, v in arguments.items() if k}).methods
+    assert said in text
+    assert unsaid not in text
+
+
+def test_settings_go_to_one_named_procedure(leukemia):
+    ours = leukemia.fdr.summary("ihw", covariate="mean_expr", alpha=0.1)
+    assert ours.equals(leukemia.fdr.summary(fdr.IHW(0.1, covariate="mean_expr")))
+    for procedures in ([], ["bh", "sl"], [fdr.BH()]):
+        with pytest.raises(fdr.FDRError, match="may follow one procedure"):
+            leukemia.fdr.report(*procedures, alpha=0.1)
+    with pytest.raises(fdr.FDRError, match="no `gamma`. Its settings are alpha, pi0"):
+        leukemia.fdr.report("bh", gamma=0.1)
+
+
+def test_a_warning_stands_beside_its_procedure():
+    rounded = pl.DataFrame({"p": np.append(np.linspace(1e-6, 0.999, 2000) ** 2, [1.0] * 40)})
+    with warnings.catch_warnings(action="error"):
+        page = rounded.fdr.report()._repr_html_()
+    assert page.index("<dt>MFDP") < page.index('<p class="warning">') < page.index("</dl>")
+    with pytest.warns(fdr.FDRWarning):
+        rounded.fdr.report("bh", "mfdp")
+
+
+def test_the_page_shows_what_it_explains(leukemia, tmp_path):
+    leukemia.fdr.report("ihw", covariate="mean_expr", by="contrast").save(tmp_path / "ihw.html")
+    page = (tmp_path / "ihw.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 3
+    assert "fdp_outer" not in page
+    assert page.index(">ihw_padj<") < page.index(">log_fc<")
+    assert "IHW(alpha=0.05" in page.partition("The exact settings")[2]

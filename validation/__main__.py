@@ -11,10 +11,15 @@ SIMULATED = simulations.STUDIES + other_columns.SIMULATED + correlation.SIMULATE
 
 
 def show(study, claims):
-    print(f"### {study.__doc__}\n\n| quantity | published | ours | holds |\n|---|---|---|---|")
-    for quantity, published, ours, holds in claims:
-        print(f"| {quantity} | {published} | {ours} | {'yes' if holds else '**no**'} |", flush=True)
-    print()
+    claims = list(claims)
+    sources = list(dict.fromkeys(claim.source for claim in claims))
+    print(f"### {study.__doc__}\n\n| quantity | {' | '.join(sources)} | ours | holds |")
+    print("|---" * (len(sources) + 3) + "|")
+    for claim in claims:
+        expected = " | ".join(claim.expected * (claim.source == each) for each in sources)
+        verdict = {True: "yes", False: "**no**", None: "not promised"}[claim.holds]
+        print(f"| {claim.quantity} | {expected} | {claim.ours} | {verdict} |")
+    print(flush=True)
 
 
 def main():

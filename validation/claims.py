@@ -1,4 +1,4 @@
-"""A published statement beside our figure for it."""
+"""What is expected of a figure, beside the figure."""
 
 import math
 from typing import NamedTuple
@@ -8,9 +8,10 @@ ERRORS = 3.5  # How many standard errors a claim may be missed by.
 
 class Claim(NamedTuple):
     quantity: str
-    published: str
+    expected: str
     ours: str
-    holds: bool
+    holds: bool | None  # None where nothing is promised.
+    source: str = "required"  # Or "published", or "R". It is the heading of the expected value.
 
 
 class Figure(NamedTuple):
@@ -27,8 +28,10 @@ def figures(result, column):
 
 
 def near(quantity, figure, published, their_error=0.0):
+    """A value with a Monte Carlo error of its own is a published one."""
     holds = abs(figure.value - published) <= ERRORS * math.hypot(figure.error, their_error)
-    return Claim(quantity, f"{published:g}", str(figure), holds)
+    source = "published" if their_error else "required"
+    return Claim(quantity, f"{published:g}", str(figure), holds, source)
 
 
 def at_most(quantity, figure, limit):
@@ -41,7 +44,7 @@ def above(quantity, figure, limit):
     return Claim(quantity, f"> {limit:g}", str(figure), figure.value > limit)
 
 
-def about(quantity, figure, published, within):
-    """For a value that was read off a plot or rounded."""
+def about(quantity, figure, published, within, source="required"):
+    """For a value that was read off a plot, or that holds only roughly."""
     holds = abs(figure.value - published) <= within + ERRORS * figure.error
-    return Claim(quantity, f"about {published:g}", str(figure), holds)
+    return Claim(quantity, f"about {published:g}", str(figure), holds, source)

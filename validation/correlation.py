@@ -106,13 +106,14 @@ def real_correlation(effort):
             error, twice = (_mean([run[key] for run in runs[label]]) for key in (rate, "twice"))
             holds = at_most("", error, limit).holds
             ours = f"{error}; FDP over twice the level {twice.value:.3f}"
-            promise = f"≤ {limit:g}" if is_proven else f"aims at {limit:g}"
-            yield Claim(f"{scenario}: {label}, {rate}", promise, ours, holds or not is_proven)
+            yield Claim(
+                f"{scenario}: {label}, {rate}", f"≤ {limit:g}", ours, holds if is_proven else None
+            )
 
 
 def _studies(rng, genes, shared_control, correlation):
-    """Two contrasts. A tenth of the genes have a signal in each alone, and 2% in both."""
-    kind = rng.choice(5, genes, p=[0.775, 0.1, 0.1, 0.02, 0.005])
+    """Two contrasts. A tenth of the genes have a signal in each alone, and 0.5% in both."""
+    kind = rng.choice(5, genes, p=[0.795, 0.1, 0.1, 0.004, 0.001])
     means = (
         3.5
         * np.array([[0, 0], [1, 0], [0, 1], [1, 1], [1, -1]])[kind]
@@ -143,9 +144,7 @@ def replication(effort):
 
         lists = rows.fdr.bh(["p1", "p2"], by="g")
         both = lists.with_columns(x_reject=pl.col("p1_bh_reject") & pl.col("p2_bh_reject"))
-        yield Claim(
-            f"{setting}: intersecting BH's lists", "no promise", str(rate(both, absent)), True
-        )
+        yield Claim(f"{setting}: intersecting BH's lists", "", str(rate(both, absent)), None)
         for independent in (False, True):
             for effects in (None, ["z1", "z2"]):
                 found = rows.fdr.replicated(
@@ -158,7 +157,7 @@ def replication(effort):
                 options = ", independent" * independent + ", signs" * bool(effects)
                 label = f"{setting}: `replicated`{options}"
                 if independent and shared:
-                    yield Claim(label, "no promise", str(error), True)
+                    yield Claim(label, "", str(error), None)
                 else:
                     yield at_most(label, error, 0.05)
 

@@ -40,7 +40,7 @@ def ihw_against_r(folder):
             ours = table.fdr.summary(*procedures)["rejections"].mean()
             least = theirs * (0.99 if (name, alpha, pi0) in TIES else 1)
             label = f"{name.removesuffix('_deseq2')}, α = {alpha}" + ", Storey" * (pi0 != 1)
-            yield Claim(label, str(theirs), f"{ours:.0f}", ours >= least)
+            yield Claim(label, str(theirs), f"{ours:.0f}", ours >= least, "R")
 
 
 def others_against_r(folder):
@@ -61,7 +61,9 @@ def others_against_r(folder):
     for column in ("ash_lfdr", "ash_lfsr", "ash_mean", "ash_sd"):
         yield within(f"`{column}`", shrunk[column], expected[column], 1e-4)
     found = f"{shrunk['ash_reject'].sum()}, {shrunk['ash_pi0'].max():.5f}"
-    yield Claim("s-values up to 0.05, and π0", "3828, 0.18013", found, found == "3828, 0.18013")
+    yield Claim(
+        "s-values up to 0.05, and π0", "3828, 0.18013", found, found == "3828, 0.18013", "R"
+    )
     for name, side, counts in (
         ("lister", "two-sided", (426, 116)),
         ("amnesia", "greater", (27, 21)),
@@ -71,7 +73,9 @@ def others_against_r(folder):
             ours = table.fdr.discrete(fisher=CELLS, alternative=side, dependent=column == "by")
             yield within(f"{name}, {column}", ours["discrete_padj"], table[column], 1e-7)
             found = ours["discrete_reject"].sum()
-            yield Claim(f"{name}, {column}: discoveries", str(count), str(found), found == count)
+            yield Claim(
+                f"{name}, {column}: discoveries", str(count), str(found), found == count, "R"
+            )
 
 
 def _mean(values):
@@ -154,8 +158,8 @@ def exact_tests_simulated(effort):
             yield near(f"{label}: SL's boundary FDR at 0.2", last, 0.15)
             yield at_most(f"{label}: the chance that MFDP's envelope fails", fails, 0.5)
         else:
-            yield Claim(f"{label}: SL's boundary FDR at 0.2", "not proven", str(last), True)
-        yield Claim(f"{label}: MFDP's discoveries", "not stated", str(found), True)
+            yield Claim(f"{label}: SL's boundary FDR at 0.2", "", str(last), None)
+        yield Claim(f"{label}: MFDP's discoveries", "", str(found), None)
     yield at_most(
         "the FDR of `discrete` at 0.05, stepping up",
         _fdr(rows.fdr.discrete(binomial=("k", "n"), step="up", by="replicate"), "discrete_reject"),

@@ -69,12 +69,14 @@ def macdonald_liang_janssen(effort):
                 "below the right-boundary rule",
                 f"{shifting:.4g}",
                 shifting <= rules[0],
+                "published",
             )
             yield Claim(
                 f"{setting}: power of the two rules; lowest slope",
                 "rules higher",
                 f"{rules[0]:.4g}, {rules[1]:.4g}; {slope:.4g}",
                 min(rules) >= slope,
+                "published",
             )
             *rules, slope, shifting = 10_000 * result["pi0_mse"].sqrt()
             yield Claim(
@@ -82,12 +84,14 @@ def macdonald_liang_janssen(effort):
                 "above the right-boundary rule",
                 f"{shifting:.0f}",
                 shifting >= rules[0],
+                "published",
             )
             yield Claim(
                 f"{setting}: root mean squared error of m̂0, likewise",
                 "rules lower",
                 f"{rules[0]:.0f}, {rules[1]:.0f}; {slope:.0f}",
                 max(rules) <= slope,
+                "published",
             )
 
 
@@ -147,7 +151,13 @@ def gao_roquain(effort):
         if best == "MS":
             del power["IMS"]
         published = {"IMS": "IMS best", "MS": "MS best, IMS aside", None: "no ranking"}[best]
-        yield Claim(f"{label}: power", published, listed, best in (None, max(power, key=power.get)))
+        yield Claim(
+            f"{label}: power",
+            published,
+            listed,
+            best in (None, max(power, key=power.get)),
+            "published",
+        )
         if index < 3:
             procedures = _minimum_estimators(floor, 1000)
             result = sim.run(sim.conformal(scenario, 1000), *procedures, reps=reps, seed=5)
@@ -160,7 +170,7 @@ def gao_roquain(effort):
     published = [("BH", 1, 99.7), ("MS", 0.79, 107.6), ("IMS with ε = 0.2", 0.71, 112.6)]
     ours = zip(figures(result, "pi0_mean"), figures(result, "rejections"), strict=True)
     for (name, share, count), (our_share, our_count) in zip(published, ours, strict=True):
-        yield about(f"Figure 1, {name}: mean π̂0", our_share, share, within=0.01)
+        yield about(f"Figure 1, {name}: mean π̂0", our_share, share, 0.01, "published")
         yield near(f"Figure 1, {name}: rejections", our_count, count, their_error=0.7)
 
 
@@ -235,7 +245,7 @@ def xiang_soloff_fithian(effort):
         yield about(f"share of nulls at an lfdr from {lower}", share, lower + 0.0125, within=0.05)
     near_quarter = rows.filter(pl.col("bh_padj").is_between(0.2375, 0.2625))
     share = _mean_over_replicates(near_quarter, "is_null")
-    yield about("share of nulls at a q-value of 0.25", share, 0.45, within=0.03)
+    yield about("share of nulls at a q-value of 0.25", share, 0.45, 0.03, "published")
 
     rows = (
         sim.sample(OneSignedEdges(80, 800, 0.95, 0.1, 0), reps=int(500 * effort), seed=10)
@@ -245,8 +255,10 @@ def xiang_soloff_fithian(effort):
         .filter(pl.col("statistic").is_between(2.9, 3.1))
     )
     setting = "graphical model at t = 3"
-    yield about(f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, within=0.015)
-    yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, within=0.04)
+    yield about(
+        f"{setting}: q-value", _mean_over_replicates(rows, "bh_padj"), 0.06, 0.015, "published"
+    )
+    yield about(f"{setting}: lfdr", _mean_over_replicates(rows, "lfdr"), 0.2, 0.04, "published")
 
     p, means = [0.001, 0.02, 0.1, 0.3, 0.6, 0.9], [0, 0, 0, 1.25, 2.5, 2.5]
     orders = np.array(list(permutations(means)))

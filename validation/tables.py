@@ -82,12 +82,12 @@ def nudges(folder):
             "rejections", "pi0"
         )
         published, found = spelled(cells), spelled(ours.rows())
-        yield Claim(f"`{label}`", published, found, published == found)
+        yield Claim(f"`{label}`", published, found, published == found, "published")
     found = "{} of {}, up to {:.4f}".format(
         *lines(fdr.BH(0.1, "storey")).select("rejections", "tests", "threshold").row(0)
     )
     published = "202 of 261, up to 0.2696"
-    yield Claim("BH at 0.1 with `Storey(0.5)`", published, found, published == found)
+    yield Claim("BH at 0.1 with `Storey(0.5)`", published, found, published == found, "published")
 
 
 def _differences(folder):

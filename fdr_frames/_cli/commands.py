@@ -18,14 +18,15 @@ from fdr_frames._core.checking.parameters import choice
 from fdr_frames._core.errors import FDRError
 from fdr_frames._files.gmt import read_gmt
 from fdr_frames._files.replacing import check_writable, replacing
-from fdr_frames._procedures.lookup import COMMANDS, COMPARED, Preset, plan_of
+from fdr_frames._procedures.lookup import COMMANDS, Preset, plan_of
 from fdr_frames.accessors._procedures import Accessor
 
 # The options that each kind takes, besides --procedure.
 PLOTS = {
     "histogram": ["pi0"],
     "qq": [],
-    "volcano": ["effect", "label"],
+    "volcano": ["effect", "label", "min_effect", "highlight"],
+    "manhattan": ["chromosome", "position", "label"],
     "support-line": ["alpha", "pi0"],
     "lfdr": ["pi0"],
     "envelope": [],
@@ -33,6 +34,7 @@ PLOTS = {
     "rejections": [],
     "weights": [],
 }
+NEEDED = {"volcano": ["effect"], "manhattan": ["chromosome", "position"]}
 PICTURES = ("png", "svg", "pdf")
 
 
@@ -154,28 +156,42 @@ def bound(job: Job, **own: Any) -> None:
 )
 def report(job: Job, output: str | None, procedure: Sequence[str]) -> None:
     """One HTML page with counts, guarantees, plots, top hits and a methods paragraph."""
-    replace(job, output=output).report([parse_procedure(text) for text in procedure or COMPARED])
+    replace(job, output=output).report([parse_procedure(text) for text in procedure])
 
 
 @command(
     "plot",
     "--kind lfdr -o lfdr.png",
-    click.Option(["--output", "-o"], required=True, help="A .png, .svg or .pdf file."),
-    o.option("--kind", f"{', '.join(PLOTS)}.", "histogram"),
+    o.option("--output -o", "A .png, .svg or .pdf file.", metavar="FILE"),
+    o.option("--kind", f"{', '.join(PLOTS)}. It may also come before the files.", "histogram"),
     o.option("--alpha", "For support-line and pi0.", type=float),
     o.option("--pi0", "For histogram, support-line and lfdr."),
     o.column("--effect", "For volcano: the effects."),
-    o.column("--label", "For volcano: the names of the top hits."),
+    o.column("--label", "For volcano and manhattan: the names of the top hits."),
+    o.option("--highlight", "For volcano: the names to label instead, with commas between."),
+    o.column("--chromosome", "For manhattan."),
+    o.column("--position", "For manhattan."),
     o.PROCEDURES,
 )
-def plot(job: Job, output: str, kind: str, procedure: Sequence[str], **given: Any) -> None:
-    """Draw a plot. --procedure is for volcano, envelope, weights and rejections."""
+def plot(job: Job, output: str | None, kind: str, procedure: Sequence[str], **given: Any) -> None:
+    """Draw a plot. For volcano and manhattan, --procedure may be a column such as bh_reject."""
     from fdr_frames._plots import Plots
 
+    if len(job.paths) > 1 and job.paths[0] in PLOTS and not os.path.isfile(job.paths[0]):
+        kind, job = job.paths[0], replace(job, paths=job.paths[1:])
     kind = choice("kind", kind, tuple(PLOTS))
+    if kind == "volcano" or not job.beta:
+        given["min_effect"] = job.min_effect
+        job = job if job.beta else replace(job, min_effect=None)
+    given["highlight"] = given["highlight"] and given["highlight"].split(",")
+    if output is None:
+        raise click.UsageError(f"Give the picture's file too, as in -o {kind}.png.")
     picture = choice("the ending of -o", job.format or os.path.splitext(output)[1][1:], PICTURES)
     check_writable(output)
-    procedures = [parse_procedure(text) for text in procedure]
+    procedures = [
+        text if kind in NEEDED and text.endswith("_reject") else parse_procedure(text)
+        for text in procedure
+    ]
     given = {
         key: value
         for key, value in (given | {"pi0": parse_pi0(given["pi0"])}).items()
@@ -183,15 +199,16 @@ def plot(job: Job, output: str, kind: str, procedure: Sequence[str], **given: An
     }
     for option in given.keys() - set(PLOTS[kind]):
         raise FDRError(f"The {kind} plot takes no `{option}`.")
-    most = {"envelope": 1, "volcano": 1, "weights": 1, "rejections": len(procedures)}.get(kind, 0)
+    most = {"envelope": 1, "weights": 1, "rejections": len(procedures)}.get(kind, kind in NEEDED)
     if not (kind == "weights") <= len(procedures) <= most:
         raise FDRError(f"The {kind} plot takes {'one' if most else 'no'} `procedure`.")
-    if kind == "volcano" and "effect" not in given:
-        raise FDRError("The volcano plot needs `effect`, the column of effects.")
-    first = [given.pop("effect")] if kind == "volcano" else []
+    for option in NEEDED.get(kind, []):
+        if option not in given:
+            raise FDRError(f"The {kind} plot needs `{option}`, the column of {option}s.")
+    first = [given.pop(option) for option in NEEDED.get(kind, [])]
     os.environ["MPLBACKEND"] = "Agg"
     method = getattr(Plots, kind.replace("-", "_"))
-    plans = [plan_of(each) for each in procedures]
+    plans = [plan_of(each) for each in procedures if not isinstance(each, str)]
     figure = job.apply(
         job.open(plans),
         plans,

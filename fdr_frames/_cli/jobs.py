@@ -25,7 +25,7 @@ from fdr_frames._files.many import ManyFiles, expand
 from fdr_frames._files.passthrough import Passthrough
 from fdr_frames._files.replacing import check_writable, descriptor_of, replacing
 from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.lookup import plan_of
+from fdr_frames._procedures.lookup import COMPARED, plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.wald import Wald
 from fdr_frames._report import report
@@ -214,9 +214,12 @@ class Job:
         """Printed, unless there is a file to save it to."""
         if saves := self.output not in (None, "-"):
             check_writable(str(self.output))
-        plans = [plan_of(each) for each in procedures]
+        plans = [plan_of(each) for each in procedures or COMPARED]
         result = self.apply(
-            self.open(plans), plans, lambda table, **given: report(table, *procedures, **given)
+            self.open(plans),
+            plans,
+            lambda table, **given: report(table, *procedures, **given),
+            all(plan.takes_z for plan in plans),
         )
         print(result, file=sys.stderr if saves else sys.stdout)
         if saves:

@@ -1,20 +1,23 @@
 """The methods of `frame.fdr.plot`."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fdr_frames._core.checking.parameters import shown, whole
+from fdr_frames._core.checking.parameters import number, shown, whole
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._plots import decisions, diagnostics
 from fdr_frames._plots.canvas import PlotOptions, draw
+from fdr_frames._plots.manhattan import Manhattan
+from fdr_frames._plots.volcano import Volcano
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
-from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import COMPARED, NAMES, ProcedureLike, plan_of
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.sl import SL
 from fdr_frames._verbs.names import Keys, Names, plan_on
@@ -73,16 +76,76 @@ class Plots:
     ) -> Any:
         """Draw the p-values against what true nulls would give, with the genomic inflation λ.
 
+        λ is near 1 only if nearly all tests are null, as in a GWAS. In expression data, many true
+        signals raise it. Where some p-values are tiny, the top of the axis is logarithmic.
+
         Examples
         --------
         >>> figure = de.fdr.plot.qq(by="contrast")
         """
         return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), diagnostics.qq)
 
+    def _decisions(self, procedure: Any, plot: str) -> tuple[str | None, list[Plan]]:
+        """The column of decisions, or else the plan that makes them."""
+        is_column = isinstance(procedure, str) and procedure.lower().replace("_", "-") not in NAMES
+        if is_column and (
+            procedure.endswith("_reject") or procedure in engine_for(self._frame).readable
+        ):
+            return procedure, []
+        return None, [self._plan(procedure, plot)]
+
     @documented(returns="figure")
     def volcano(
         self,
         effect: str,
+        procedure: ProcedureLike = "bh",
+        label: str | None = None,
+        *,
+        min_effect: float | None = None,
+        highlight: Sequence[Any] | None = None,
+        p: Names = None,
+        neglog10: Names | bool = None,
+        by: Keys = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Draw each row's effect against its −log10 p, with the discoveries in colour.
+
+        A few extreme effects are drawn as arrowheads at the edge.
+
+        Parameters
+        ----------
+        effect : str
+            The column of effects, such as `log2FoldChange`.
+        procedure : procedure or str
+            A column of decisions that the table holds, such as `ihw_reject`, or a procedure to run.
+        label : str, optional
+            A column of names, for up to ten of the strongest discoveries.
+        min_effect : float, optional
+            Where to draw two lines. The caption counts the discoveries beyond them, and with an
+            envelope bounds the true ones. This tests no least effect: `pvalues` does that.
+        highlight : list, optional
+            The names to label instead, from `label` or else from pandas' index.
+
+        Examples
+        --------
+        >>> figure = de.fdr.plot.volcano("log_fc", "sl", label="probe", by="contrast")
+        """
+        column, plans = self._decisions(procedure, "volcano")
+        if highlight is not None:
+            highlight = [highlight] if isinstance(highlight, str) else list(highlight)
+            if label is None and (label := engine_for(self._frame).name_index()) is NotImplemented:
+                raise FDRError('Give the column that holds those names, as in `label="gene"`.')
+        least = None if min_effect is None else number("min_effect", min_effect, 0, math.inf, "[)")
+        paint = Volcano(effect, column, label, least, highlight)
+        also = {"effect": effect, "label": label, "procedure": column}
+        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, plans, also)
+
+    @documented(returns="figure")
+    def manhattan(
+        self,
+        chromosome: str,
+        position: str,
         procedure: ProcedureLike = "bh",
         label: str | None = None,
         *,
@@ -92,22 +155,30 @@ class Plots:
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
     ) -> Any:
-        """Draw each row's effect against its −log10 p, with the discoveries in colour.
+        """Draw −log10 p along the genome, with the procedure's threshold and that of 5e-8.
 
         Parameters
         ----------
-        effect : str
-            The column of effects, such as `log2FoldChange`.
+        chromosome : str
+            The column of chromosomes. They are put in their natural order, and are one family.
+        position : str
+            The column of positions within them.
+        procedure : procedure or str
+            A column of decisions that the table holds, such as `bh_reject`, or a procedure to run.
         label : str, optional
-            A column of names, for up to ten of the strongest discoveries.
+            A column of names, for the top variant of up to ten loci.
 
         Examples
         --------
-        >>> figure = de.fdr.plot.volcano("log_fc", "sl", label="probe", by="contrast")
+        >>> gwas = pl.DataFrame({"CHR": [1, 1, 2], "BP": [5, 9, 4], "P": [0.7, 1e-9, 0.2]})
+        >>> figure = gwas.fdr.plot.manhattan("CHR", "BP")
         """
-        plan, paint = self._plan(procedure, "volcano"), partial(decisions.volcano, effect, label)
-        also = {"effect": effect} | ({} if label is None else {"label": label})
-        return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan], also)
+        column, plans = self._decisions(procedure, "manhattan")
+        also = {"chromosome": chromosome, "position": position, "label": label, "procedure": column}
+        options = PlotOptions(p, neglog10, by, ax, figsize, is_wide=True)
+        return draw(
+            self._frame, options, Manhattan(chromosome, position, column, label), plans, also
+        )
 
     @documented(returns="figure")
     def support_line(
@@ -263,6 +334,8 @@ class Plots:
         >>> figure = de.fdr.plot.weights(fdr.IHW(covariate="mean_expr"), by="contrast")
         """
         if "weight" not in (plan := plan_of(procedure)).outputs:
-            raise FDRError(f'{procedure!r} learns no weights. Give one such as IHW(covariate="x").')
+            raise FDRError(
+                f'{procedure!r} learns no weights. Give one such as `fdr.IHW(covariate="x")`.'
+            )
         paint = partial(decisions.weights, plan.reads[0].column)
         return draw(self._frame, PlotOptions(p, neglog10, by, ax, figsize), paint, [plan])

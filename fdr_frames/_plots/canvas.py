@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +18,14 @@ from fdr_frames._core.text import shortened
 from fdr_frames._core.types import Floats
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Table
+from fdr_frames._plots.chromosomes import are_chromosomes, chromosome_order
 from fdr_frames._plots.style import GREY
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.names import existing
+from fdr_frames._verbs.stored import result_columns
 
-MOST_PANELS = 36
+MOST_PANELS, MOST_LARGE_PANELS = 100, 16
 
 
 class PlotOptions(NamedTuple):
@@ -33,6 +36,7 @@ class PlotOptions(NamedTuple):
     by: Any
     ax: Any
     figsize: tuple[float, float] | None
+    is_wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,11 @@ class Panel:
             "axes fraction",
             "offset points",
             ha="center",
-            fontsize=9,
+            fontsize=8,
             color=GREY,
         )
+        pad = 8 + 10 * len(text.splitlines())
+        self.ax.set_title(self.ax.get_title(), parse_math=False, fontsize=11, pad=pad)
 
 
 class PlotData(NamedTuple):
@@ -63,18 +69,21 @@ class PlotData(NamedTuple):
     panels: list[Panel]
     plans: list[Plan]
     table: Table
+    labelling: list[Callable[[], None]]  # To be done once nothing else will move.
 
 
-def _new_axes(count: int, figsize: Any, make_figure: Any) -> list[Any]:
+def _new_axes(count: int, figsize: Any, make_figure: Any, is_wide: bool) -> list[Any]:
     if make_figure is None:
         try:
             from matplotlib.pyplot import figure as make_figure
         except ImportError:
             raise FDRError("Plots need matplotlib, which the `plot` extra installs.") from None
-    columns = min(count, math.ceil(math.sqrt(count)))
+    columns = math.ceil(math.sqrt(count / (4 if is_wide else 1)))
+    width, height = (4.4, 3.2) if count <= MOST_LARGE_PANELS else (2.8, 2.4)
     rows = math.ceil(count / columns)
     figure = make_figure(
-        figsize=figsize or (4.4 * columns + 1.2, 3.2 * rows + 0.9), layout="constrained"
+        figsize=figsize or ((1 + is_wide) * width * columns + 1.2, height * rows + 0.9),
+        layout="constrained",
     )
     return [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
@@ -88,14 +97,25 @@ def _add_legend(axes: list[Any], is_ours: bool) -> None:
     if not entries:
         return
     figure, shown = axes[0].figure, (list(entries.values()), list(entries))
-    style: dict[str, Any] = {"frameon": False, "fontsize": 9}
+    style: dict[str, Any] = {"frameon": False, "fontsize": 8, "handletextpad": 0.4}
     if is_ours:
-        columns = int(figure.get_figwidth() / (0.07 * max(map(len, entries)) + 0.7))
+        columns = int(figure.get_figwidth() / (0.06 * max(map(len, entries)) + 0.6))
         legend = figure.legend(*shown, loc="outside lower center", ncols=max(1, columns), **style)
     else:  # The rest of the figure is the user's.
         legend = axes[-1].legend(*shown, loc="upper center", bbox_to_anchor=(0.5, -0.2), **style)
     for text in legend.get_texts():
         text.set_parse_math(False)
+
+
+def _label(figure: Any, labelling: list[Callable[[], None]]) -> None:
+    for _ in range(2):  # The layout moves a little more on its second pass.
+        figure.draw_without_rendering()
+    figure.set_visible(False)  # Or each panel's labelling would draw all the panels again.
+    try:
+        for place_labels in labelling:
+            place_labels()
+    finally:
+        figure.set_visible(True)
 
 
 @contextmanager
@@ -115,7 +135,7 @@ def _enough_axes(options: PlotOptions, count: int, make_figure: Any) -> Iterator
     size = options.figsize and tuple(
         number("figsize", each, 0, np.inf) for each in np.ravel(options.figsize)
     )
-    axes = _new_axes(count, size, make_figure)
+    axes = _new_axes(count, size, make_figure, options.is_wide)
     try:
         yield axes
     except BaseException:
@@ -129,14 +149,16 @@ def draw(
     options: PlotOptions,
     paint: Callable[[PlotData], None],
     plans: Sequence[Plan] = (),
-    also: Mapping[str, str] | None = None,
+    also: Mapping[str, str | None] | None = None,
     make_figure: Any = None,
 ) -> Any:
     """Let `paint` fill a panel for each tested column and family, and return the figure."""
     engine = engine_for(frame)
     comparison = Comparison(engine, plans, options.p, options.by, neglog10=options.neglog10)
-    request, more = comparison.first, [existing(engine, *each) for each in (also or {}).items()]
-    table = engine.load(list(dict.fromkeys(comparison.reads + more)))
+    request = comparison.first
+    more = [existing(engine, key, name) for key, name in (also or {}).items() if name is not None]
+    stored = chain.from_iterable(result_columns(engine).items()) if plans else ()
+    table = engine.load(list(dict.fromkeys([*comparison.reads, *more, *stored])))
     grouping = table.grouping(request.keys)
     families = grouping.in_order.tolist()
     with _enough_axes(options, max(1, len(families) * len(request.tested)), make_figure) as axes:
@@ -145,14 +167,15 @@ def draw(
             if request.keys
             else [()]
         )
-        places = iter(axes)
+        if all(len(key) == 1 for key in keys) and are_chromosomes([key for (key,) in keys]):
+            order = chromosome_order([key for (key,) in keys])
+            families, keys = [families[i] for i in order], [keys[i] for i in order]
+        places, labelling = iter(axes), list[Callable[[], None]]()
         grid = {column: [next(places) for _ in families] for column in request.tested}
         for column, row in grid.items():
             for ax, key in zip(row, keys, strict=True):
-                parts = [*key, column] if request.listed or not key else key
-                ax.set_title(
-                    ", ".join(map(shortened, parts)), parse_math=False, fontsize=11, pad=18
-                )
+                parts = [*key, column] if request.listed else key
+                ax.set_title(", ".join(map(shortened, parts)), parse_math=False, fontsize=11)
                 ax.spines[["top", "right"]].set_visible(False)
         for sample, positions in comparison.samples(table, grouping):
             own = [plans[index] for index in positions]
@@ -169,6 +192,8 @@ def draw(
                     any(plan.lists_top_hits for plan in own),
                     any(plan.between_families for plan in own),
                 )
-                paint(PlotData(sample, panels, own, table))
+                paint(PlotData(sample, panels, own, table, labelling))
         _add_legend(axes, is_ours=options.ax is None)
+        if labelling:
+            _label(axes[0].figure.figure, labelling)
     return axes[0].figure

@@ -1,7 +1,6 @@
 """Plots of what procedures decide."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -10,25 +9,42 @@ from fdr_frames._core.kernels import TIE
 from fdr_frames._core.text import shortened
 from fdr_frames._core.types import Bools, Floats, Ints
 from fdr_frames._plots.canvas import PlotData
-from fdr_frames._plots.diagnostics import draw_zeros, heights
-from fdr_frames._plots.style import DASHES, GREY, PALE, colour, thinned, visible
+from fdr_frames._plots.style import DASHES, GREY, colour, thinned, visible
 from fdr_frames._procedures.lookup import plan_of
 from fdr_frames._procedures.plan import Plan
+from fdr_frames._verbs.stored import check_stored
 
 LEVELS = np.arange(1, 31) / 100
-LABELLED = 10
 
 
-def _found(scores: Floats, level: float) -> Bools:
+def found_at(scores: Floats, level: float) -> Bools:
     return scores <= level * (1 + TIE)
+
+
+def _check_same_kind(data: PlotData, scores: Floats, call: str) -> None:
+    """`call` is the line to type, with a place for the stored result's arguments."""
+    plan = data.plans[0]
+    check_stored(
+        data.table,
+        [(plan, int(found_at(scores, plan.level).sum()))],
+        "plot",
+        lambda own: (
+            "Give it the settings and `by` that you used, as in "
+            f"`df.fdr.plot.{call.format(own.as_arguments(data.table.columns))}`."
+        ),
+        same_kind=True,
+    )
 
 
 def support_line(level: float, data: PlotData) -> None:
     """`level` sets the slopes. With two-stage estimates it is below the procedures' own."""
     outcomes, alpha = [plan.run(data.sample) for plan in data.plans], data.plans[0].level
+    _check_same_kind(data, outcomes[0].by_value["padj"], "support_line({})")
     for panel in data.panels:
         ax, p = panel.ax, panel.p
-        found, by_bh = (int(_found(o.by_value["padj"][panel.rows], alpha).sum()) for o in outcomes)
+        found, by_bh = (
+            int(found_at(o.by_value["padj"][panel.rows], alpha).sum()) for o in outcomes
+        )
         slope, bh_slope = (level / (o.by_family["pi0"][panel.family] * len(p)) for o in outcomes)
         shown = min(len(p), max(10, int(1.3 * max(found, by_bh))))
         ranks, ends, last = thinned(shown) + 1, np.array([0, shown]), p[found - 1] if found else 0.0
@@ -70,11 +86,12 @@ def support_line(level: float, data: PlotData) -> None:
 def envelope(confidence: float, data: PlotData) -> None:
     (plan,) = data.plans
     padj, tint = plan.run(data.sample).by_value["padj"], colour(plan.prefix)
+    _check_same_kind(data, padj, f"envelope(fdr.{type(plan.procedure).__name__}({{}}))")
     top = min(1.0, max(0.3, 3 * plan.level))
     for panel in data.panels:
         ax, bounds = panel.ax, padj[panel.rows]
         found, shown = (
-            int(_found(bounds, plan.level).sum()),
+            int(found_at(bounds, plan.level).sum()),
             int(np.searchsorted(bounds, top, side="right")),
         )
         ranks = thinned(min(len(bounds), shown + 1)) + 1
@@ -102,7 +119,9 @@ def _counts_by_level(plan: Plan, data: PlotData) -> Ints:
     for level in LEVELS:
         if plan.at_level:
             scores = plan_of(plan.at_level(float(level))).run(data.sample).by_value[plan.score]
-        counts.append([np.count_nonzero(_found(scores[each.rows], level)) for each in data.panels])
+        counts.append(
+            [np.count_nonzero(found_at(scores[each.rows], level)) for each in data.panels]
+        )
     return np.array(counts)
 
 
@@ -118,83 +137,6 @@ def rejections(data: PlotData) -> None:
         panel.ax.set(
             xlabel="level", ylabel="discoveries", xlim=(0, LEVELS[-1]), ylim=(0, 1.05 * top)
         )
-
-
-def _dots(ax: Any, x: Floats, y: Floats, colour: str, label: str) -> None:
-    keep = visible(x, y)
-    ax.plot(
-        x[keep],
-        y[keep],
-        ".",
-        color=colour,
-        markersize=6,
-        markeredgewidth=0,
-        rasterized=True,
-        label=label,
-    )
-
-
-def _name_points(ax: Any, points: Floats, names: list[Any]) -> None:
-    """From the strongest down, leaving out a name that would cover another."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    taken: list[tuple[float, float, float]] = []
-    for (x, y), name in zip(points, names, strict=True):
-        text, across, up = (
-            shortened(name, 20),
-            (x - left) / (right - left),
-            (y - bottom) / (top - bottom),
-        )
-        width = 0.016 * len(text) + 0.02
-        start = across - width if across + width > 1 else across
-        free = all(abs(up - v) > 0.055 or start > b or start + width < a for a, b, v in taken)
-        if name is not None and free and len(taken) < LABELLED:
-            taken.append((start, start + width, up))
-            side = -1 if start < across else 1
-            ax.annotate(
-                text,
-                (x, y),
-                (3 * side, 0),
-                textcoords="offset points",
-                va="center",
-                ha="left" if side > 0 else "right",
-                fontsize=8,
-                parse_math=False,
-            )
-
-
-def volcano(effect: str, label: str | None, data: PlotData) -> None:
-    sample, (plan,) = data.sample, data.plans
-    found = _found(plan.run(sample).by_value[plan.score], plan.level)
-    effects, logs = sample.families.to_sorted(data.table.numbers(effect)), heights(sample)
-    rows = (
-        None
-        if label is None
-        else sample.families.to_sorted(np.arange(data.table.rows, dtype=np.float64))
-    )
-    for panel in data.panels:
-        ax, x, y, hit = panel.ax, effects[panel.rows], logs[panel.rows], found[panel.rows]
-        placed, finite = np.isfinite(x), y < np.inf
-        kinds = (
-            (~hit, PALE, "other tests"),
-            (hit, colour(plan.prefix), f"discoveries: {plan.label} at {plan.level:g}"),
-        )
-        top = np.max(y, where=finite, initial=1.0)
-        for chosen, tint, text in kinds:
-            _dots(ax, x[chosen & placed & finite], y[chosen & placed & finite], tint, text)
-            draw_zeros(ax, x[chosen & placed & ~finite], top, tint)
-        ax.set_xlabel(shortened(effect), parse_math=False)
-        ax.set(ylabel="−log10 p", ylim=(0, None))
-        lost = f"; {(~placed).sum():,} with no finite effect are not drawn" * (not placed.all())
-        panel.note(counted(int(hit.sum()), "discovery", "discoveries") + lost)
-        if rows is not None and label is not None:
-            best = np.flatnonzero(hit & placed)[:5000]
-            best = best[np.argsort(-y[best], kind="stable")][: 3 * LABELLED]
-            names = data.table.pick([label], rows[panel.rows][best].astype(np.int64)).cells()
-            _name_points(
-                ax,
-                np.stack([x[best], np.minimum(y[best], 1.04 * top)], axis=1),
-                [n for (n,) in names],
-            )
 
 
 def weights(column: str, data: PlotData) -> None:

@@ -1,12 +1,9 @@
 """Plots of the p-values themselves."""
 
-from typing import Any
-
 import numpy as np
 
-from fdr_frames._core.sample import Sample
-from fdr_frames._core.types import Floats
 from fdr_frames._plots.canvas import PlotData
+from fdr_frames._plots.heights import ZEROS, heights, set_height_axis
 from fdr_frames._plots.style import GREY, PALE, colour, line_style, thinned
 from fdr_frames._procedures.bh import plain_padj
 from fdr_frames._verbs.empirical_null import MEDIAN_SQUARE
@@ -14,6 +11,7 @@ from fdr_frames._verbs.transforms import sellke_bound
 from fdr_frames.pi0._names import NullShare
 
 SHARE = "estimated share of true nulls"
+LINEAR_TO, NOTABLE_INFLATION = 10, 1.1
 
 
 def histogram(bins: int, share: NullShare, data: PlotData) -> None:
@@ -26,26 +24,6 @@ def histogram(bins: int, share: NullShare, data: PlotData) -> None:
         panel.ax.axhline(pi0[panel.family], color="black", linestyle="--", label=SHARE)
         panel.ax.set(xlabel="p-value", ylabel="density", xlim=(0, 1))
         panel.note(f"about {pi0[panel.family]:.0%} of {len(panel.p):,} tests are null")
-
-
-def heights(sample: Sample) -> Floats:
-    """−log10 p in sorted order. Among p-values that underflow, the order is arbitrary."""
-    if sample.neglog10 is not None:
-        return sample.families.to_sorted(sample.neglog10)
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log(sample.p) / -np.log(10))
-
-
-def draw_zeros(ax: Any, x: Floats, top: float, colour: str) -> None:
-    if len(x):
-        ax.plot(
-            x,
-            np.full(len(x), 1.04 * top),
-            "^",
-            color=colour,
-            markersize=4,
-            label="p = 0, drawn at the top",
-        )
 
 
 def qq(data: PlotData) -> None:
@@ -70,12 +48,13 @@ def qq(data: PlotData) -> None:
         ax.plot(x[[0, -1]], x[[0, -1]], color=GREY, linewidth=1)
         finite = y < np.inf
         ax.plot(x[finite], y[finite], ".", color="black", markersize=4, label="p-values")
-        draw_zeros(ax, x[~finite], y[finite].max(initial=x[0]), "black")
-        ax.set(
-            xlabel="expected −log10 p", ylabel="observed −log10 p", xlim=(0, None), ylim=(0, None)
-        )
+        zeros = set_height_axis(ax, y, LINEAR_TO, "observed −log10 p", least=x[0] + 1)
+        if not finite.all():
+            ax.plot(x[~finite], 0 * x[~finite] + zeros, "k^", markersize=4, label=ZEROS)
+        ax.set(xlabel="expected −log10 p", xlim=(0, None))
         inflation = chdtri(1, (panel.p[(m - 1) // 2] + panel.p[m // 2]) / 2) / MEDIAN_SQUARE
-        panel.note(f"genomic inflation λ = {inflation:.2f}")
+        aside = "; many true signals raise it" * bool(inflation > NOTABLE_INFLATION)
+        panel.note(f"λ = {inflation:.2f}{aside}")
 
 
 def lfdr(data: PlotData) -> None:
@@ -86,15 +65,21 @@ def lfdr(data: PlotData) -> None:
     for panel in data.panels:
         ax, picks = panel.ax, thinned(len(panel.p))
         p, local = np.maximum(panel.p[picks], 1e-300), outcome.by_value["lfdr"][panel.rows][picks]
-        ax.plot(p, local, color=colour("lfdr"), label="local fdr")
-        ax.plot(p, qvalues[panel.rows][picks], color=colour("bh"), linestyle="--", label="q-value")
+        ax.plot(p, local, color=colour("lfdr"), label="local fdr: the row at this p-value")
+        ax.plot(
+            p,
+            qvalues[panel.rows][picks],
+            color=colour("bh"),
+            linestyle="--",
+            label="q-value: the list up to it",
+        )
         # Sellke's curve is a floor only under its Beta model: not where the data lie below it.
         least = sellke_bound(p, pi0[panel.family])
         holds = (p < 1 / np.e) & (least <= local) & (pi0[panel.family] < 1)
         if holds.any():
             label = "least local fdr under a Beta model (Sellke)"
             ax.plot(p, np.where(holds, least, np.nan), color=GREY, linestyle=":", label=label)
-        ax.set(xscale="log", xlabel="p-value", ylabel=SHARE, ylim=(0, 1.03))
+        ax.set(xscale="log", xlabel="p-value", ylabel="local fdr or q-value", ylim=(0, 1.03))
         ax.set_xlim(min(0.1, max(p[0], 0.01 / len(panel.p))), 1)
 
 

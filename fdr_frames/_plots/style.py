@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdr_frames._core.types import Floats, Ints
+from fdr_frames._core.types import Bools, Floats, Ints
 
 # Okabe and Ito's palette and three of Tol's. Lines differ in their dashes too.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, WINE, INDIGO, OLIVE = COLOURS = (
@@ -24,8 +24,9 @@ DASHES = ("-", "--", "-.", ":")
 OWN_COLOURS = dict(
     zip(("sl", "bh", "mfdp", "ihw", "simes", "kr", "ash", "lfdr", "filter"), COLOURS, strict=True)
 ) | {"qvalue": RED, "perm": INDIGO}
+THRESHOLD = {"color": GREY, "linestyle": "--", "linewidth": 0.7}
 POINTS = 1500
-CELLS = 300
+CELLS = 500
 
 
 def colour(prefix: str) -> str:
@@ -36,6 +37,12 @@ def colour(prefix: str) -> str:
 
 def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def cutoff(y: Floats, found: Bools) -> float | None:
+    """The height that parts the discoveries from the rest; None if, as with weights, none does."""
+    lowest = float(np.min(y, where=found, initial=np.inf))
+    return lowest if np.max(y, where=~found, initial=0.0) <= lowest < np.inf else None
 
 
 def thinned(count: int) -> Ints:

@@ -16,9 +16,9 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.hommel import hommel
-from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run, StreamingRule
 from fdr_frames._procedures.underflow import UnderflowRule
-from fdr_frames._sources import BENJAMINI_YEKUTIELI, HOCHBERG, HOLM, HOMMEL, MEIJER, SIDAK
+from fdr_frames._sources import BENJAMINI_YEKUTIELI, HOCHBERG, HOLM, HOMMEL, MEIJER, SIDAK, cite
 
 ANY = "under any dependence"
 PRDS = "under independence or positive dependence (PRDS)"
@@ -128,6 +128,13 @@ class Adjust(Procedure):
             n_tests=count_or_column("n_tests", self.n_tests),
         )
 
+    def _describe(self, run: Run) -> Description:
+        name, *sources = TITLES[self.method]
+        rate = "false discovery rate" if self.method == "BY" else "family-wise error rate"
+        assumption = ASSUMPTIONS[self.method].replace(" (PRDS)", "")
+        claim = f"This controls the {rate} at {self.alpha:g} {assumption}."
+        return Description(f"the {name} correction{cite(*sources)}", [claim])
+
     def _plan(self) -> Plan:
         rate = "FDR" if self.method == "BY" else "FWER, the chance of any false rejection,"
         return Plan(
@@ -135,10 +142,9 @@ class Adjust(Procedure):
             prefix=self.method.lower().replace("-", "_"),
             outputs=("reject", "padj"),
             guarantee=f"{rate} ≤ {self.alpha:g} {ASSUMPTIONS[self.method]}",
-            sources=TITLES[self.method][1:],
             run=lambda sample: self._streaming_rule(sample).finish(sample),
             label=self.method if self.method == "BY" else self.method.title(),
-            title=f"the {TITLES[self.method][0]} correction",
+            describe=self._describe,
             level=self.alpha,
             adjusts_neglog10=True,
             lists_top_hits=self.n_tests is not None,

@@ -17,9 +17,9 @@ from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats, Ints, PerFamily, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run, StreamingRule
 from fdr_frames._procedures.underflow import UnderflowRule
-from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI
+from fdr_frames._sources import BENJAMINI_HOCHBERG, BENJAMINI_YEKUTIELI, STOREY_TIBSHIRANI, cite
 from fdr_frames.pi0._base import Caller, Estimate
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 from fdr_frames.pi0._two_stage import TwoStage
@@ -180,6 +180,19 @@ class BH(Procedure):
         if not isinstance(self.pi0, float) and (self.weights, self.n_tests) != (None, None):
             raise FDRError("`weights` and `n_tests` need a fixed `pi0`, not an estimator.")
 
+    def _describe(self, run: Run) -> Description:
+        share, weighted = NullShare(self.pi0), self.weights is not None
+        method = (
+            f"the {'weighted ' * weighted}Benjamini–Hochberg procedure{cite(BENJAMINI_HOCHBERG)}"
+        )
+        if share.makes_qvalues:
+            method = f"the q-value method{cite(STOREY_TIBSHIRANI)}"
+        elif share.fixed is None:
+            method = method.replace("the", "the adaptive", 1)
+        weights = f"The tests were weighted by {self.weights}, scaled to a mean of 1." * weighted
+        claim = share.claim(Caller("bh", self.alpha, weighted=weighted))
+        return Description(method, [weights, share.in_words(run.pi0), claim])
+
     def _plan(self) -> Plan:
         share, weighted = NullShare(self.pi0), self.weights is not None
         streams = share.only_counts and not weighted
@@ -188,10 +201,9 @@ class BH(Procedure):
             prefix="bh",
             outputs=("reject", "padj", "pi0"),
             guarantee=share.guarantee(Caller("bh", self.alpha, weighted=weighted)),
-            sources=(BENJAMINI_HOCHBERG, *share.sources),
             run=partial(self._run, share),
             label=f"{'weighted ' * weighted}BH{share.label}",
-            title=f"the {'weighted ' * weighted}Benjamini–Hochberg procedure",
+            describe=self._describe,
             level=self.alpha,
             adjusts_neglog10=True,
             at_level=None if share.only_counts else self._with_alpha,

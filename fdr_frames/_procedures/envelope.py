@@ -12,7 +12,7 @@ from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, PerFamily, Rows
 from fdr_frames._procedures.base import Procedure
-from fdr_frames._procedures.plan import Coverage, Outcome, Plan
+from fdr_frames._procedures.plan import Coverage, Description, Outcome, Plan, Run
 
 
 class StepEnvelope(NamedTuple):
@@ -73,16 +73,24 @@ class Envelope(Procedure):
     @abstractmethod
     def _step_envelope(self, sample: Sample) -> StepEnvelope: ...
 
+    @abstractmethod
+    def _describe(self, run: Run) -> Description: ...
+
+    def _claim(self, confidence: float, condition: str) -> str:
+        return (
+            f"With {100 * confidence:g}% confidence, at most {100 * self.gamma:g}% of the "
+            f"discoveries are false, {condition}. The bound holds for all thresholds at once."
+        )
+
     def _envelope_plan(self, label: str, guarantee: str, envelope: Coverage, **more: Any) -> Plan:
         return Plan(
             self,
             prefix=next(iter(self._commands)),
             outputs=("reject", "padj", "false_max"),
             guarantee=guarantee,
-            sources=self._sources,
             run=lambda sample: self._step_envelope(sample).outcome(sample),
             label=label,
-            title=f"the {label} bound on the false discovery proportion",
+            describe=self._describe,
             level=self.gamma,
             run_into=lambda sample, padj: self._step_envelope(sample).outcome(sample, padj),
             envelope=envelope,

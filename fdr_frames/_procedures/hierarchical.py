@@ -13,8 +13,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj, step_up
 from fdr_frames._procedures.combining import simes
-from fdr_frames._procedures.plan import BetweenFamilies, Outcome, Plan
-from fdr_frames._sources import BENJAMINI_BOGOMOLOV
+from fdr_frames._procedures.plan import BetweenFamilies, Description, Outcome, Plan, Run
+from fdr_frames._sources import BENJAMINI_BOGOMOLOV, BENJAMINI_HOCHBERG, cite
 
 
 def _simes_pvalues(sample: Sample) -> Floats:
@@ -63,6 +63,21 @@ class Hierarchical(Procedure):
     def __post_init__(self) -> None:
         self._set(alpha=fraction("alpha", self.alpha))
 
+    def _describe(self, run: Run) -> Description:
+        return Description(
+            f"hierarchical testing{cite(BENJAMINI_BOGOMOLOV)}",
+            [
+                "Families were selected by the Benjamini–Hochberg procedure"
+                f"{cite(BENJAMINI_HOCHBERG)} on their Simes p-values. The same procedure then ran "
+                "within each selected family, with its level multiplied by the share of families "
+                "selected.",
+                f"This controls at {self.alpha:g} both the false discovery rate over families and "
+                "the expected mean false discovery proportion within the selected ones, if the "
+                "families are independent and the tests in each are independent or positively "
+                "dependent.",
+            ],
+        )
+
     def _plan(self) -> Plan:
         return Plan(
             self,
@@ -70,10 +85,9 @@ class Hierarchical(Procedure):
             outputs=("reject", "padj", "family_padj", "family_reject"),
             guarantee=f"FDR over families ≤ {self.alpha:g}, and so is the mean FDP inside the "
             "selected ones, for independent families with independent or PRDS p-values within",
-            sources=self._sources,
             run=self._run,
             label="Hierarchical",
-            title="hierarchical testing of families",
+            describe=self._describe,
             level=self.alpha,
             at_level=self._with_alpha,
             between_families=BetweenFamilies(_simes_pvalues, self._run),

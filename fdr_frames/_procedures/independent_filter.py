@@ -16,8 +16,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.covariates import check_covariate
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import BENJAMINI_HOCHBERG, LOVE
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import BENJAMINI_HOCHBERG, LOVE, cite
 
 STEPS, NEIGHBOURS = 50, 10
 
@@ -137,6 +137,16 @@ class IndependentFilter(Procedure):
             alpha=fraction("alpha", self.alpha), covariate=column_names("covariate", self.covariate)
         )
 
+    def _describe(self, run: Run) -> Description:
+        return Description(
+            f"the Benjamini–Hochberg procedure{cite(BENJAMINI_HOCHBERG)} after independent "
+            f"filtering on {self.covariate}, as in DESeq2{cite(LOVE)}",
+            [
+                f"The nominal false discovery rate was {self.alpha:g}. Its control is not proven, "
+                "since the filter's threshold is chosen for its number of discoveries."
+            ],
+        )
+
     def _plan(self) -> Plan:
         return Plan(
             self,
@@ -144,10 +154,9 @@ class IndependentFilter(Procedure):
             outputs=("reject", "padj", "threshold"),
             guarantee=f"Aims at FDR ≤ {self.alpha:g}, but nothing is proven, since the filter is "
             "chosen for its number of discoveries",
-            sources=(LOVE, BENJAMINI_HOCHBERG),
             run=self._run,
             label="filtered BH",
-            title="the Benjamini–Hochberg procedure after independent filtering",
+            describe=self._describe,
             level=self.alpha,
             at_level=self._with_alpha,
         )

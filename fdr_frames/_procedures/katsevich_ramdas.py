@@ -11,8 +11,8 @@ from fdr_frames._core.sample import Sample
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, StepEnvelope
-from fdr_frames._procedures.plan import Coverage, Plan
-from fdr_frames._sources import KATSEVICH_RAMDAS
+from fdr_frames._procedures.plan import Coverage, Description, Plan, Run
+from fdr_frames._sources import KATSEVICH_RAMDAS, cite
 
 LEAST_PROVEN = 0.69
 UNPROVEN = "The Katsevich–Ramdas bound in {where} is proven only for a confidence of 0.69 or more."
@@ -52,6 +52,16 @@ class KatsevichRamdas(ConfidenceEnvelope):
     @property
     def _is_proven(self) -> bool:
         return self.confidence >= LEAST_PROVEN - TIE
+
+    def _describe(self, run: Run) -> Description:
+        claim = self._claim(self.confidence, "if the tests are independent")
+        if not self._is_proven:
+            claim = (
+                f"We aimed at a false discovery proportion of at most {self.gamma:g} with "
+                f"{100 * self.confidence:g}% confidence, at which the bound is not proven."
+            )
+        method = f"a simultaneous bound on the false discovery proportion{cite(KATSEVICH_RAMDAS)}"
+        return Description(method, [claim])
 
     def _plan(self) -> Plan:
         claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"

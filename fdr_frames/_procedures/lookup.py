@@ -1,6 +1,7 @@
 """From what a user passes as a procedure to its plan."""
 
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields, replace
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -36,20 +37,37 @@ ProcedureLike: TypeAlias = Procedure | str
 COMPARED = ("bh", "sl", "mfdp")  # Where a call that compares procedures is given none.
 
 
-def named(name: str) -> Procedure:
+def named(name: str, /, **settings: Any) -> Procedure:
     if (preset := NAMES.get(name.lower().replace("_", "-"))) is None:
         raise FDRError(
             f"Unknown procedure {name!r}. Known: {', '.join(NAMES)}. "
             "If it is a column, give it as `p`, "
             f'or for its adjusted p-values alone write `df["{name}"].fdr.padj()`.'
         )
-    if preset.example:
+    known = [each.name for each in fields(preset.kind)]
+    if unknown := [key for key in settings if key not in known]:
+        raise FDRError(f"{name!r} has no `{unknown[0]}`. Its settings are {', '.join(known)}.")
+    required = [each.name for each in fields(preset.kind) if each.default is MISSING]
+    if (preset.example and not settings) or not settings.keys() >= set(required):
         call = ", ".join(f"{key}={value!r}" for key, value in preset.example.items())
         call = call.replace("Design(", "fdr.Design(")
         raise FDRError(
             f"{name!r} needs columns. Write it as in `fdr.{preset.kind.__name__}({call})`."
         )
-    return preset.kind(**preset.defaults)
+    return preset.kind(**preset.defaults | settings)
+
+
+def chosen(procedures: Sequence[Any], settings: Mapping[str, Any]) -> Sequence[Any]:
+    """What a call that compares procedures is to run. `settings` go to one that is named."""
+    if not settings:
+        return procedures or COMPARED
+    if len(procedures) != 1 or not isinstance(procedures[0], str):
+        raise FDRError(
+            f"`{next(iter(settings))}` is no argument of this call. A setting may follow one "
+            'procedure that is given by name, as in `df.fdr.report("bh", alpha=0.1)`. Otherwise '
+            "give each its own, as in `df.fdr.report(fdr.BH(0.1), fdr.SL(0.3))`."
+        )
+    return [named(procedures[0], **settings)]
 
 
 @cache

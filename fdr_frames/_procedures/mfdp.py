@@ -17,8 +17,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import Envelope, StepEnvelope
 from fdr_frames._procedures.own_envelope import EnvelopeFamily, own_bounds
-from fdr_frames._procedures.plan import Coverage, Plan, StreamingRule
-from fdr_frames._sources import HEMERIK
+from fdr_frames._procedures.plan import Coverage, Description, Plan, Run, StreamingRule
+from fdr_frames._sources import HEMERIK, cite
 
 SET_BY_ONES = (
     "The median FDP bound in {where} is set by {tally} p-values of exactly 1, which loosens it, so "
@@ -107,6 +107,21 @@ class MFDP(Envelope):
         )
         if self.envelope is not None and not (callable(self.envelope) and self.c is None):
             raise FDRError("`envelope` must be a function of t and k, and then there is no `c`.")
+
+    def _describe(self, run: Run) -> Description:
+        low, high = self.thresholds
+        own = "a family of envelopes that we chose" if self.envelope else "a linear envelope"
+        shift = "" if self.c is None else f" with a shift of {self.c:g}"
+        return Description(
+            f"median control of the false discovery proportion{cite(HEMERIK)}",
+            [
+                f"We used {own}{shift}{', in its improved form,' * self.improve} over p-value "
+                f"thresholds from {low:g} to {high:g}.",
+                f"With a probability of at least one half, at most {100 * self.gamma:g}% of the "
+                "discoveries are false, provided that the null p-values are jointly symmetric "
+                "about 0.5, as independent uniform ones are.",
+            ],
+        )
 
     def _plan(self) -> Plan:
         guarantee = (

@@ -11,7 +11,7 @@ from fdr_frames._core.checking.columns import InputColumn, input_columns
 from fdr_frames._core.checking.parameters import FrozenValue
 from fdr_frames._core.inputs import OwnPValues
 from fdr_frames._core.sample import FamilyCounts, Sample
-from fdr_frames._core.types import Floats
+from fdr_frames._core.types import Floats, Ints
 from fdr_frames._procedures.underflow import UnderflowRule
 
 
@@ -44,6 +44,19 @@ class BetweenFamilies(NamedTuple):
     run: Callable[[Sample, Floats], Outcome]  # Also given every partition's prepass, end to end.
 
 
+class Run(NamedTuple):
+    """What a methods paragraph must know of the data, with a value for each family."""
+
+    tests: Ints
+    pi0: Floats
+    is_z: bool
+
+
+class Description(NamedTuple):
+    method: str  # As a paper would name it, with its citation. It follows "We applied".
+    sentences: list[str]  # The settings that matter, and what is controlled. Any may be empty.
+
+
 class Coverage(NamedTuple):
     """With what probability an envelope holds, over which thresholds, and if for subsets too."""
 
@@ -59,10 +72,9 @@ class Plan:
     prefix: str
     outputs: tuple[str, ...]  # Each "reject" among them is derived from `score` and `level`.
     guarantee: str
-    sources: tuple[str, ...]
     run: Callable[[Sample], Outcome]
     label: str  # A few words, for a legend.
-    title: str  # As a paper would name it.
+    describe: Callable[[Run], Description]  # For a methods paragraph.
     level: float = np.nan
     score: str = "padj"
     # The procedure at another level, if its scores hold at one level only.
@@ -72,9 +84,8 @@ class Plan:
     needs_z: str = ""  # The reason why p-values will not do.
     adjusts_neglog10: bool = False  # Its outcomes have an `underflow` rule.
     lists_top_hits: bool = False  # The tests that the table leaves out are allowed for.
-    streaming_rule: Callable[[FamilyCounts], StreamingRule] | None = (
-        None  # With one, discoveries can stream.
-    )
+    # With one, discoveries can stream.
+    streaming_rule: Callable[[FamilyCounts], StreamingRule] | None = None
     between_families: BetweenFamilies | None = None
     # As `run`, but it is handed an array to write the scores over, which may be `sample.p`.
     run_into: Callable[[Sample, Floats], Outcome] | None = None

@@ -21,8 +21,8 @@ from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj, stepped_up
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import BENJAMINI_HELLER, BENJAMINI_HOCHBERG, WANG
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import BENJAMINI_HELLER, BENJAMINI_HOCHBERG, WANG, cite
 
 PVALUE = ColumnKind(
     "outside [0, 1]",
@@ -165,6 +165,29 @@ class Replicated(Procedure):
                 "`effects` must name another column for each of `studies`, in their order."
             )
 
+    def _describe(self, run: Run) -> Description:
+        signal = "effects of the same sign" if self.effects else "an effect"
+        claim = (
+            f"This controls the false discovery rate at {self.alpha:g} if the features are "
+            "independent, whatever the dependence between the studies."
+        )
+        method = (
+            f"the Benjamini–Hochberg procedure{cite(BENJAMINI_HOCHBERG)} to partial conjunction "
+            f"p-values{cite(BENJAMINI_HELLER)}"
+        )
+        if self.independent:
+            method = f"AdaFilter{cite(WANG)}"
+            claim = (
+                f"The nominal false discovery rate was {self.alpha:g}, for independent studies. "
+            )
+            claim += (
+                "With each sign as a hypothesis of its own, as here, its control is not proven."
+                if self.effects
+                else "Its control is proven asymptotically, as the number of features grows."
+            )
+        aim = f"A discovery has {signal} in {self.at_least} or more of {len(self.studies)} studies."
+        return Description(method, [aim, claim])
+
     def _plan(self) -> Plan:
         signed = self.effects is not None
         signal = "a signal of one sign" if signed else "a signal"
@@ -181,10 +204,9 @@ class Replicated(Procedure):
             prefix="replicated",
             outputs=("reject", "padj", "pvalue", *["sign"] * signed),
             guarantee=guarantee,
-            sources=(BENJAMINI_HELLER, WANG if self.independent else BENJAMINI_HOCHBERG),
             run=self._run,
             label="AdaFilter" if self.independent else "replicated",
-            title="a test of partial conjunction",
+            describe=self._describe,
             level=self.alpha,
             own_pvalues=OwnPValues(self.studies[0], self._pvalues),
         )

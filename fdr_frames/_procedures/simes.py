@@ -12,8 +12,8 @@ from fdr_frames._core.types import Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets
 from fdr_frames._procedures.envelope import ConfidenceEnvelope, StepEnvelope
-from fdr_frames._procedures.plan import Coverage, Plan
-from fdr_frames._sources import GOEMAN
+from fdr_frames._procedures.plan import Coverage, Description, Plan, Run
+from fdr_frames._sources import GOEMAN, cite
 
 
 @costing(row=0.3)
@@ -63,6 +63,12 @@ class Simes(ConfidenceEnvelope):
 
     _commands: ClassVar[Presets] = {"simes": {}}
     _sources = (GOEMAN,)
+
+    def _describe(self, run: Run) -> Description:
+        return Description(
+            f"closed testing with Simes' test{cite(GOEMAN)}",
+            [self._claim(self.confidence, "if the tests are independent or positively dependent")],
+        )
 
     def _plan(self) -> Plan:
         guarantee = (

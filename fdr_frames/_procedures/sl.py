@@ -12,8 +12,8 @@ from fdr_frames._core.types import Floats, PerFamily
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.minorant import minorant_slopes
-from fdr_frames._procedures.plan import Outcome, Plan, StreamingRule
-from fdr_frames._sources import MOSTOW_XIANG, XIANG
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run, StreamingRule
+from fdr_frames._sources import MOSTOW_XIANG, SOLOFF, XIANG, cite
 from fdr_frames.pi0._base import Caller, Estimate
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
@@ -64,7 +64,7 @@ class SL(Procedure):
     pi0: Pi0 = 1.0
 
     _commands: ClassVar[Presets] = {"sl": {}}
-    _sources = (XIANG, MOSTOW_XIANG)
+    _sources = (SOLOFF, XIANG, MOSTOW_XIANG)
 
     def __post_init__(self) -> None:
         self._set(alpha=fraction("alpha", self.alpha), pi0=checked_pi0(self.pi0))
@@ -91,6 +91,14 @@ class SL(Procedure):
         """
         return cls(level_for_cost(cost), pi0)
 
+    def _describe(self, run: Run) -> Description:
+        share = NullShare(self.pi0)
+        sources = (SOLOFF, XIANG) if share.fixed else self._sources
+        return Description(
+            f"the {'adaptive ' * (not share.fixed)}support line procedure{cite(*sources)}",
+            [share.in_words(run.pi0), share.claim(Caller("sl", self.alpha))],
+        )
+
     def _plan(self) -> Plan:
         share = NullShare(self.pi0)
         return Plan(
@@ -98,10 +106,9 @@ class SL(Procedure):
             prefix="sl",
             outputs=("reject", "padj", "lfdr", "pi0"),
             guarantee=share.guarantee(Caller("sl", self.alpha)),
-            sources=(XIANG,) if share.fixed else (*self._sources, *share.sources),
             run=self._run,
             label=f"SL{share.label}",
-            title="the support line procedure",
+            describe=self._describe,
             level=self.alpha,
             at_level=None if share.only_counts else self._with_alpha,
             streaming_rule=self._streaming_rule if share.only_counts else None,

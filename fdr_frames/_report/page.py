@@ -2,15 +2,19 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from functools import partial
 from html import escape
 from itertools import chain, repeat
+from typing import Any
 
 from fdr_frames._core.text import Grid
+from fdr_frames._procedures.plan import Plan
 from fdr_frames._report.data import PLOTTED_FAMILIES, ReportData
-from fdr_frames._report.prose import EXPLANATION, cited, guarantees
+from fdr_frames._report.prose import explanation, guarantees
+from fdr_frames._sources import cited_in
 from fdr_frames.pi0._names import NullShare
 
 STYLE = """
@@ -25,6 +29,7 @@ STYLE = """
 .fdr .note, .fdr figcaption { color: #555; font-size: 0.875rem }
 .fdr .warning { border-left: 4px solid #d55e00; background: #fff4ec; padding: 0.5rem 0.8rem }
 .fdr figure { margin: 1.5rem 0 } .fdr img { max-width: 100% }
+.fdr pre { white-space: pre-wrap }
 .fdr dt { font-weight: 600 } .fdr dd { margin: 0 0 0.8rem }
 @media (max-width: 40rem) {
   .fdr table { font-size: 0.75rem } .fdr th, .fdr td { padding: 0.25rem }
@@ -33,7 +38,7 @@ STYLE = """
 """
 TERMS = {
     "boundary FDR": "The boundary FDR is the chance that the last, weakest discovery is false.",
-    "FDR ≤": "The FDR, or false discovery rate, is the average share of false discoveries.",
+    "(?<!boundary )FDR": "The false discovery rate, FDR, is the mean share of false discoveries.",
     "FDP": "The FDP is the share of false discoveries in this very list.",
     "γ": "γ is the share of false discoveries that is accepted.",
     "local fdr": "The local fdr is the chance that one row is a true null.",
@@ -61,13 +66,17 @@ def _paragraph(text: str, kind: str = "") -> str:
     return f'<p class="{kind}">{escape(text.replace("`", ""))}</p>' if text else ""
 
 
+def _warning(message: str) -> str:
+    return _paragraph(f"Warning: {message}", "warning")
+
+
 def _figures(data: ReportData) -> Iterator[str]:
     try:
         from matplotlib.figure import Figure
     except ImportError:
         yield _paragraph("Install matplotlib to see the plots here.", "note")
         return
-    from fdr_frames._plots import diagnostics
+    from fdr_frames._plots import decisions, diagnostics
     from fdr_frames._plots.canvas import PlotOptions, draw
 
     if (families := len(data.rejections)) > PLOTTED_FAMILIES:
@@ -75,44 +84,63 @@ def _figures(data: ReportData) -> Iterator[str]:
             f"The {PLOTTED_FAMILIES} of {families:,} families with the most discoveries:",
             "note",
         )
-    wanted = PlotOptions(data.tested, None, data.keys, None, None)
-    plans = [] if data.tested else data.plans[:1]
-    for paint, caption in (
+    wanted = PlotOptions(data.tested, None, data.request.keys, None, None)
+    shared = [] if data.tested else data.plans[:1]
+    figures: list[tuple[Any, list[Plan], str]] = [
         (
             partial(diagnostics.histogram, 40, NullShare("storey")),
+            shared,
             "With ordinary tests the right half is about flat. It rises toward 1 with conservative "
             "ones, such as tests of a least effect or of small counts.",
         ),
-        (diagnostics.qq, "Points above the band are signals, or tests that are too eager."),
-    ):
+        (
+            diagnostics.qq,
+            shared,
+            "Points above the band are signals, or tests that are too eager. λ is near 1 only if "
+            "nearly all tests are null, as in a GWAS. In expression data a large λ is usual.",
+        ),
+    ]
+    figures += [
+        (
+            partial(decisions.weights, plan.reads[0].column),
+            [plan],
+            f"The weights of {plan.label}. A row with a weight above 1 needs less evidence.",
+        )
+        for plan in data.plans
+        if "weight" in plan.outputs
+    ]
+    for paint, plans, caption in figures:
         with warnings.catch_warnings(action="ignore"):  # The page has given them already.
             image = io.BytesIO()
             draw(data.plotted, wanted, paint, plans, make_figure=Figure).savefig(image, dpi=100)
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-        picture = f'<img src="{source}" alt="{caption}">'
-        yield f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"
+        picture = f'<img src="{source}" alt="{escape(caption)}">'
+        yield f"<figure>{picture}<figcaption>{escape(caption)}</figcaption></figure>"
 
 
 def _sections(data: ReportData, methods: str) -> Iterator[str]:
-    yield from (_paragraph(f"Warning: {message}", "warning") for message in data.warnings)
+    yield from map(_warning, data.warnings)
     lines, rest = data.some_lines(MOST_FAMILIES)
     yield "<h2>Discoveries</h2>"
     if rest:
         yield _table(data.totals()) + _paragraph(rest, "note")
-    yield _table(lines) + _paragraph(EXPLANATION, "note")
-    promises = guarantees(data.plans)
-    entries = (f"<dt>{escape(name)}</dt><dd>{escape(text)}.</dd>" for name, text in promises)
-    yield f"<h2>What is guaranteed, within each family</h2><dl>{''.join(entries)}</dl>"
-    yield _paragraph(
-        " ".join(text for term, text in TERMS.items() if any(term in each for _, each in promises)),
-        "note",
+    yield _table(lines) + _paragraph(explanation(data), "note")
+    promises = guarantees(data)
+    entries = (
+        f"<dt>{escape(name)}</dt><dd>{escape(text)}.{''.join(map(_warning, own))}</dd>"
+        for name, text, own in promises
     )
+    yield f"<h2>What is guaranteed, within each family</h2><dl>{''.join(entries)}</dl>"
+    said = " ".join(text for _, text, _ in promises)
+    yield _paragraph(" ".join(t for term, t in TERMS.items() if re.search(term, said)), "note")
     yield "<h2>Diagnostic plots</h2>"
     yield from _figures(data)
     yield f"<h2>Top discoveries of {escape(data.plans[0].label)}</h2>"
     yield _table(data.top) if data.top.rows else _paragraph("There are none.")
     yield "<h2>Methods</h2>" + _paragraph(methods)
-    yield from (_paragraph(source, "note") for source in cited(data.plans))
+    yield from (_paragraph(source, "note") for source in cited_in(methods))
+    calls = "\n".join(repr(plan.procedure) for plan in data.plans)
+    yield f"<h2>The exact settings</h2><pre>{escape(calls)}</pre>"
 
 
 def fragment(data: ReportData, methods: str) -> str:

@@ -7,7 +7,7 @@ import fdr_frames
 from fdr_frames._core.errors import FDRError
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
-from fdr_frames._procedures.lookup import COMPARED, ProcedureLike
+from fdr_frames._procedures.lookup import ProcedureLike, chosen
 from fdr_frames._report.data import ReportData
 from fdr_frames._report.prose import methods_paragraph, printed
 from fdr_frames._verbs.names import Keys, Names, plan_on
@@ -51,12 +51,16 @@ def report(
     frame: Any,
     *procedures: ProcedureLike,
     p: Names = None,
+    z: Names | bool = None,
     neglog10: Names | bool = None,
     by: Keys = None,
+    **settings: Any,
 ) -> Results:
     """Compare procedures in a form to read, to share and to cite.
 
-    Without procedures, it compares BH, SL and MFDP. The whole table is read into memory.
+    It runs the procedures afresh, so name the one that you used, with the same settings. It warns
+    if the table holds other results. Without procedures, it compares BH, SL and MFDP. The whole
+    table is read into memory.
 
     Returns
     -------
@@ -73,9 +77,12 @@ def report(
     --------
     >>> result = fdr.report(de, fdr.BH(0.05), fdr.SL(0.2), by="contrast")
     >>> result.save("report.html")
-    >>> result.methods[:47]
-    'We corrected 50,500 tests for multiple testing '
+    >>> fdr.report(de, "bh", alpha=0.1).methods[:68]
+    'To account for multiple testing, we applied the Benjamini–Hochberg p'
     """
     engine = engine_for(frame)
-    plans = [plan_on(engine, each, "report") for each in dict.fromkeys(procedures or COMPARED)]
-    return Results(ReportData.of(engine, plans, p, by, neglog10))
+    plans = [
+        plan_on(engine, each, "report") for each in dict.fromkeys(chosen(procedures, settings))
+    ]
+    columns = {"p": p, "by": by, "z": z, "neglog10": neglog10}
+    return Results(ReportData.of(engine, plans, columns, is_default=not procedures))

@@ -11,7 +11,7 @@ from fdr_frames._core.types import Ints, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import FamilyTable, Step, Table
-from fdr_frames._procedures.lookup import COMPARED, ProcedureLike
+from fdr_frames._procedures.lookup import ProcedureLike, chosen
 from fdr_frames._procedures.minorant import height
 from fdr_frames._procedures.plan import Outcome, Plan
 from fdr_frames._procedures.running import outcome_of
@@ -80,7 +80,7 @@ def summary_step(comparison: Comparison) -> Step[FamilyTable]:
     return Step(comparison.reads, request.keys, compute, prepass=request.prepass(plans))
 
 
-@verb
+@verb  # type: ignore[arg-type]  # mypy fears a setting named `frame`.
 @documented(XIANG)
 def summary(
     frame: Any,
@@ -89,6 +89,7 @@ def summary(
     z: Names | bool = None,
     neglog10: Names | bool = None,
     by: Keys = None,
+    **settings: Any,
 ) -> Any:
     """Compare procedures, with a row for each family and procedure.
 
@@ -112,7 +113,5 @@ def summary(
     [2950, 248, 474, 12]
     """
     engine = engine_for(frame)
-    plans = [
-        plan_on(engine, procedure, must_reject="summary") for procedure in procedures or COMPARED
-    ]
+    plans = [plan_on(engine, each, "summary") for each in chosen(procedures, settings)]
     return engine.tabulate(summary_step(Comparison(engine, plans, p, by, z=z, neglog10=neglog10)))

@@ -9,15 +9,37 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec
 from typing import Any
 
+from fdr_frames._core.errors import FDRError
 from fdr_frames.accessors._procedures import Accessor
 
 
+class _OnGroups:
+    """What `.fdr` is on a group-by: only a pointer to `by`."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise FDRError(
+            "`.fdr` is on the frame, not on its groups. Give the groups as `by`, as in "
+            '`df.fdr.bh(by="contrast")`.'
+        )
+
+
+def _fdr_of_pandas_groups(groups: Any) -> Any:
+    """A column named fdr stays within reach."""
+    return groups["fdr"] if "fdr" in getattr(groups.obj, "columns", ()) else _OnGroups()
+
+
 def _pandas(pd: Any) -> None:
+    for groups in (pd.api.typing.DataFrameGroupBy, pd.api.typing.SeriesGroupBy):
+        groups.fdr = property(_fdr_of_pandas_groups)
     pd.api.extensions.register_dataframe_accessor("fdr")(Accessor)
     pd.api.extensions.register_series_accessor("fdr")(Accessor)
 
 
 def _polars(pl: Any) -> None:
+    for groups in (pl.dataframe.group_by.GroupBy, pl.lazyframe.group_by.LazyGroupBy):
+        groups.fdr = _OnGroups()
     pl.api.register_dataframe_namespace("fdr")(Accessor)
     pl.api.register_lazyframe_namespace("fdr")(Accessor)
     pl.api.register_series_namespace("fdr")(Accessor)

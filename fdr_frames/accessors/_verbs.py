@@ -53,20 +53,23 @@ class Verbs:
         z: Names | bool = None,
         neglog10: Names | bool = None,
         by: Keys = None,
+        **settings: Any,
     ) -> Any:
         """Compare procedures, with a row for each family and procedure."""
-        return summary(self._frame, *procedures, p=p, z=z, neglog10=neglog10, by=by)
+        return summary(self._frame, *procedures, p=p, z=z, neglog10=neglog10, by=by, **settings)
 
     @documented(like=report)
     def report(
         self,
         *procedures: ProcedureLike,
         p: Names = None,
+        z: Names | bool = None,
         neglog10: Names | bool = None,
         by: Keys = None,
+        **settings: Any,
     ) -> Results:
         """Compare procedures in a form to read, to share and to cite."""
-        return report(self._frame, *procedures, p=p, neglog10=neglog10, by=by)
+        return report(self._frame, *procedures, p=p, z=z, neglog10=neglog10, by=by, **settings)
 
     @documented(like=padj)
     def padj(

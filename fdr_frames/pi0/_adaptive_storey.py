@@ -53,6 +53,9 @@ class AdaptiveStorey(Estimator):
             stop=fraction("stop", self.stop, "(]"),
         )
 
+    def _in_words(self) -> str:
+        return f"the adaptive Storey method, with λ rising by {self.step:g} up to {self.stop:g}"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         kappa = caller.kappa(self.kappa)
         steps = max(1, math.ceil((self.stop - kappa) / self.step - WHOLE))

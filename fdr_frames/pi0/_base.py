@@ -51,6 +51,10 @@ class Estimator(FrozenValue, ABC):
     @abstractmethod
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate: ...
 
+    def _in_words(self) -> str:
+        """What follows "was estimated by" in a methods paragraph."""
+        return "a method of our own"
+
     def _is_proven(self, method: Method) -> bool:
         return method in self._proven_in
 

@@ -136,6 +136,10 @@ class IntervalMinStorey(Calibrated):
         if self.eps is not None and self.kappa is not None and self.kappa > 1 - self.eps + TIE:
             raise FDRError(f"`kappa` must be at most 1 − eps, not {self.kappa}.")
 
+    def _in_words(self) -> str:
+        width = "" if self.eps is None else f" with ε = {self.eps:g}"
+        return f"the interval-min-Storey method{width}"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         width = Width(self.eps, rate=1 / 4 if self.calibration_size is None else 1 / 8)
         eps = width.at(sample.m)

@@ -63,5 +63,8 @@ class LiangNettleton(Estimator):
     def __post_init__(self) -> None:
         self._set(symmetric=switch("symmetric", self.symmetric))
 
+    def _in_words(self) -> str:
+        return f"the {'symmetric form of the ' * self.symmetric}method of Liang and Nettleton"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return Estimate(_walk(sample.offsets, sample.p, self.symmetric))

@@ -84,6 +84,9 @@ class LowestSlope(Estimator):
     def _is_proven(self, method: Method) -> bool:
         return not self.classic
 
+    def _in_words(self) -> str:
+        return f"the {'classic' if self.classic else 'modified'} lowest-slope method"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         if self.classic:
             return Estimate(_classic(sample.offsets, sample.p))

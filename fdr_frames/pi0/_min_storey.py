@@ -77,6 +77,10 @@ class MinStorey(Calibrated):
             calibration_size=count_or_column("calibration_size", self.calibration_size),
         )
 
+    def _in_words(self) -> str:
+        width = "" if self.eps is None else f" with ε = {self.eps:g}"
+        return f"the min-Storey method{width}"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         width = Width(self.eps, rate=1 / 4)
         scale = factors(TAILS, width, self.floor, sample, self.calibration_size)

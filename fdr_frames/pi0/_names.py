@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
+import numpy as np
+
 from fdr_frames._core.checking.columns import InputColumn, input_columns
 from fdr_frames._core.checking.parameters import FrozenValue, choice, fraction, shown
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.sample import FamilyCounts, Sample
 from fdr_frames._core.types import Floats
+from fdr_frames._sources import cite
 from fdr_frames.pi0._adaptive_storey import AdaptiveStorey
 from fdr_frames.pi0._base import Caller, CountingEstimator, Estimate, Estimator
 from fdr_frames.pi0._fixed import Fixed
@@ -64,7 +67,7 @@ class NullShare:
         wrapper = Function if self.fixed is None else Fixed
         self._estimator: Estimator = checked if isinstance(checked, Estimator) else wrapper(checked)
         self.only_counts = isinstance(self._estimator, CountingEstimator)
-        self.sources = self._estimator._sources
+        self.makes_qvalues = isinstance(self._estimator, Smoother | Bootstrap)
 
     @property
     def reads(self) -> tuple[InputColumn, ...]:
@@ -90,4 +93,30 @@ class NullShare:
             )
         return (
             f"{rate} ≤ {estimator._proven_level(caller.alpha):.4g} {estimator._assumption(caller)}"
+        )
+
+    def in_words(self, estimates: Floats) -> str:
+        """The sentence of a methods paragraph, given each family's estimate."""
+        subject, estimator = "The proportion of true null hypotheses was", self._estimator
+        if self.fixed is not None:
+            return f"{subject} taken to be {self.fixed:g}." * (self.fixed != 1)
+        known = np.sort(estimates[~np.isnan(estimates)])
+        ends = dict.fromkeys(f"{each:.2f}" for each in (*known[:1], *known[-1:]))
+        value = f", as {' to '.join(ends)}" * bool(ends)
+        return f"{subject} estimated by {estimator._in_words()}{cite(*estimator._sources)}{value}."
+
+    def claim(self, caller: Caller) -> str:
+        """`guarantee`, as a sentence of a methods paragraph."""
+        rate, estimator = "false discovery rate", self._estimator
+        if caller.method == "sl":
+            rate = f"boundary {rate}, the probability that the last discovery is false,"
+        if caller.method is None or not estimator._is_proven(caller.method):
+            return (
+                f"The nominal {rate} was {caller.alpha:g}. Its control in finite samples is not "
+                "proven with this estimate."
+            )
+        assumption = estimator._assumption(caller).replace(" (PRDS)", "")
+        assumption = assumption.replace(" nulls", " null distributions", 1)
+        return (
+            f"This controls the {rate} at {estimator._proven_level(caller.alpha):.4g} {assumption}."
         )

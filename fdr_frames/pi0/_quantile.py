@@ -54,6 +54,9 @@ class Quantile(Estimator):
     def __post_init__(self) -> None:
         self._set(q=fraction("q", self.q))
 
+    def _in_words(self) -> str:
+        return f"the quantile method at the {self.q:g} quantile of the p-values"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         pi0 = _at_quantile(sample.offsets, sample.p, self.q)
         undefined = np.isinf(pi0)

@@ -96,6 +96,9 @@ class Smoother(Estimator):
 
     _sources = (STOREY_TIBSHIRANI,)
 
+    def _in_words(self) -> str:
+        return "a smoothing spline over the cut-offs λ"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return _with_fallback(sample, _smoothed(sample.offsets, sample.p, _spline_weights()))
 
@@ -119,6 +122,9 @@ class Bootstrap(Estimator):
     """
 
     _sources = (STOREY,)
+
+    def _in_words(self) -> str:
+        return "the bootstrap choice of the cut-off λ"
 
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         return _with_fallback(sample, _least_error(sample.offsets, sample.p))

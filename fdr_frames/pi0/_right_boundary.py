@@ -81,6 +81,10 @@ class RightBoundary(Estimator):
             raise FDRError("Give a `grid` or `quantiles=True`, not both.")
         self._set(grid=checked_grid(self.grid))
 
+    def _in_words(self) -> str:
+        grid = f"{self.bins} bins" if self.grid is None else f"{len(self.grid)} given cut-offs"
+        return f"the right-boundary method on {grid}{' at quantiles' * self.quantiles}"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         kappa = caller.kappa(self.kappa)
         if self.quantiles:

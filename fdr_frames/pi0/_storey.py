@@ -68,6 +68,10 @@ class Storey(Calibrated, CountingEstimator):
     def _is_proven(self, method: Method) -> bool:
         return self.plus_one and super()._is_proven(method)
 
+    def _in_words(self) -> str:
+        plain = ", without its finite-sample correction" * (not self.plus_one)
+        return f"Storey's method with λ = {self.lam:g}{plain}"
+
     def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         lam: PerFamily = self.lam
         counted_above = lam
@@ -122,6 +126,9 @@ class IntervalStorey(Calibrated, CountingEstimator):
         )
         if self.lam >= self.mu:
             raise FDRError(f"`lam` must be below `mu`, but they are {self.lam} and {self.mu}.")
+
+    def _in_words(self) -> str:
+        return f"Storey's method on the p-values between {self.lam:g} and {self.mu:g}"
 
     def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         lam, mu = np.full(len(sample.m), self.lam), np.full(len(sample.m), self.mu)

@@ -42,6 +42,9 @@ class Symmetric(CountingEstimator):
     def __post_init__(self) -> None:
         self._set(t=fraction("t", self.t))
 
+    def _in_words(self) -> str:
+        return f"mirroring the upper tail of the p-values at {self.t:g}"
+
     def _estimate(self, sample: FamilyCounts, caller: Caller) -> Estimate:
         nulls = sample.count_above(self.t) + sample.count_above(1 - self.t - TIE)
         return Estimate(np.minimum(1.0, per_test(np.maximum(1.0, nulls), sample.m)))

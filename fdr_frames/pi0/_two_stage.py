@@ -52,6 +52,9 @@ class TwoStage(Estimator):
     def _proven_level(self, alpha: float) -> float:
         return alpha if self.strict else min(1.0, alpha / (1 - alpha))
 
+    def _in_words(self) -> str:
+        return f"the two-stage method{', without lowering its level' * (not self.strict)}"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         if caller.rejections is None:
             raise FDRError("TwoStage counts a first pass's rejections, so it needs BH or SL.")

@@ -73,6 +73,9 @@ class WeightShifting(Estimator):
             tolerance=number("tolerance", self.tolerance, 0, np.inf, "[)"),
         )
 
+    def _in_words(self) -> str:
+        return "a weighted mean of Storey's estimates, with the weighting rule of fdr-frames"
+
     def _estimate(self, sample: Sample, caller: Caller) -> Estimate:
         edges = np.array([*self.grid, 1.0])
         return Estimate(_shifted(sample.offsets, sample.p, edges, self.tolerance), self.grid[0])

@@ -112,7 +112,7 @@ def test_misuse():
 def test_it_finds_as_many_as_r(reference_folder):
     claims = list(other_columns.ihw_against_r(reference_folder))
     assert len(claims) == 20
-    assert [claim for claim in claims if not claim.holds] == []
+    assert [claim for claim in claims if claim.holds not in (True, None)] == []
 
 
 def in_five_blocks():

@@ -174,7 +174,7 @@ def test_published_simulations(study):
         c for c in study(0.05) if not any(text in c.quantity for text in NOT_REPRODUCED + TOO_FINE)
     ]
     assert len(claims) >= 5
-    assert [claim for claim in claims if not claim.holds] == []
+    assert [claim for claim in claims if claim.holds not in (True, None)] == []
 
 
 @pytest.mark.parametrize(

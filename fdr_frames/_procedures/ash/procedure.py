@@ -18,8 +18,8 @@ from fdr_frames._docstrings import documented
 from fdr_frames._procedures.ash import normal_errors
 from fdr_frames._procedures.ash.posterior import shrink
 from fdr_frames._procedures.base import Presets, Procedure
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import STEPHENS
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import STEPHENS, cite
 
 ROWS_AT_ONCE = 1 << 19  # Whole families are fitted in runs of about this many rows.
 NO_FIT = "The mixture of effects did not converge in {where}. The results there are left missing."
@@ -110,6 +110,25 @@ class Ash(Procedure):
         if self.se is None and self.df is not None:
             raise FDRError("`df` goes with `se`. The table's p-values allow for it already.")
 
+    def _describe(self, run: Run) -> Description:
+        errors = f"Standard errors were taken from {self.se}."
+        if self.se is None or self.df is not None:
+            tests = "" if self.se is None else " from a t-test"
+            errors = (
+                "Each estimate was given the standard error at which a normal estimate would "
+                f"have the same two-sided p-value as it had{tests}."
+            )
+        return Description(
+            f"adaptive shrinkage{cite(STEPHENS)} of {self.beta}",
+            [
+                "The prior was a mixture of a point mass at zero and centred normal distributions.",
+                errors,
+                f"Discoveries were those with an s-value of at most {self.alpha:g}. The s-value "
+                "estimates the share of discoveries with the wrong sign or no effect, assuming "
+                "that the effects are unimodal at zero, and has no proven error control.",
+            ],
+        )
+
     def _plan(self) -> Plan:
         return Plan(
             self,
@@ -117,10 +136,9 @@ class Ash(Procedure):
             outputs=("reject", "padj", "lfdr", "lfsr", "mean", "sd", "pi0"),
             guarantee=f"Aims at a share ≤ {self.alpha:g} of discoveries with the wrong sign or no "
             "effect, if effects are unimodal at 0. It is an estimate: nothing is proven",
-            sources=self._sources,
             run=self._run,
             label="ash",
-            title="adaptive shrinkage",
+            describe=self._describe,
             level=self.alpha,
             own_pvalues=None
             if self.se is None

@@ -19,8 +19,8 @@ from fdr_frames._procedures.bh import plain_padj, stepped_up
 from fdr_frames._procedures.discrete.exact import ALTERNATIVES, TOTAL_ROW, ExactTest, are_totals
 from fdr_frames._procedures.discrete.sums import Sums, odds_of
 from fdr_frames._procedures.discrete.supports import SAME
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import DOHLER, DOHLER_DEPENDENT
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import DOHLER, DOHLER_DEPENDENT, cite
 
 FEWEST_LOST = 5
 STOPPED_EARLY = (
@@ -106,6 +106,19 @@ class DiscreteBH(Procedure):
     def _test(self) -> ExactTest:
         return ExactTest.of(self.fisher, self.binomial, self.prob, self.alternative)
 
+    def _describe(self, run: Run) -> Description:
+        sides = "two-sided" if self.alternative == "two-sided" else "one-sided"
+        test = "Fisher's exact test"
+        if self.fisher is None:
+            test = f"the exact binomial test of a probability of {self.prob:g}"
+        method = f"the discrete step-{self.step} Benjamini–Hochberg procedure{cite(DOHLER)}"
+        assumption = "if the tests are independent"
+        if self.dependent:
+            method = f"the discrete Benjamini–Yekutieli procedure{cite(DOHLER_DEPENDENT)}"
+            assumption = "under any dependence between the tests"
+        claim = f"The procedure controls the false discovery rate at {self.alpha:g} {assumption}."
+        return Description(method, [f"The p-values were {sides}, from {test}.", claim])
+
     def _plan(self) -> Plan:
         test = self._test
         return Plan(
@@ -114,10 +127,9 @@ class DiscreteBH(Procedure):
             outputs=("reject", "padj", "pvalue"),
             guarantee=f"FDR ≤ {self.alpha:g} "
             + ("under any dependence" if self.dependent else "for independent tests"),
-            sources=(DOHLER_DEPENDENT if self.dependent else DOHLER,),
             run=self._run,
             label="discrete BY" if self.dependent else "discrete BH",
-            title="exact tests with an FDR procedure for discrete p-values",
+            describe=self._describe,
             level=self.alpha,
             at_level=self._with_alpha if self.step == "up" and not self.dependent else None,
             own_pvalues=OwnPValues(test.columns[0], lambda columns: test.bounds(columns)[0]),

@@ -8,17 +8,17 @@ import numpy as np
 
 from fdr_frames._core.checking.columns import COVARIATE, LABEL, names_column
 from fdr_frames._core.checking.parameters import column_names, fraction, whole
-from fdr_frames._core.errors import FDRError
+from fdr_frames._core.errors import FDRError, counted
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.families import sorting_key
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import stepped_up
 from fdr_frames._procedures.covariates import check_covariate
-from fdr_frames._procedures.ihw.layout import MISSING, lay_out
+from fdr_frames._procedures.ihw.layout import FEWEST_TESTS, FOLDS, MISSING, lay_out
 from fdr_frames._procedures.ihw.weights import weigh
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import IGNATIADIS_HUBER
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import BENJAMINI_HOCHBERG, IGNATIADIS_HUBER, STOREY, cite
 from fdr_frames.pi0._names import NullShare
 from fdr_frames.pi0._storey import Storey
 
@@ -94,6 +94,32 @@ class IHW(Procedure):
             seed=whole("seed", self.seed, least=0),
         )
 
+    def _describe(self, run: Run) -> Description:
+        small = int(np.count_nonzero((run.tests > 0) & (run.tests < FEWEST_TESTS)))
+        folds = f"the folds given by {self.folds}"
+        if self.folds is None:
+            folds = f"{FOLDS} random folds (seed {self.seed})"
+        method = f"independent hypothesis weighting{cite(IGNATIADIS_HUBER)} by {self.covariate}"
+        weights = (
+            f"Weights were learnt across {folds}, with the weight model of fdr-frames, which "
+            "differs from that of the R package IHW."
+        )
+        plain = f"the Benjamini–Hochberg procedure{cite(BENJAMINI_HOCHBERG)}"
+        if run.tests.max(initial=0) < FEWEST_TESTS:
+            method = plain
+            weights = f"With fewer than {FEWEST_TESTS} tests, no weights could be learnt."
+        elif small:
+            weights += (
+                f" In {counted(small, 'family', 'families')} with fewer than {FEWEST_TESTS} tests "
+                f"the weights were equal, as in {plain}."
+            )
+        share = f"The proportion of true nulls was estimated by Storey's method{cite(STOREY)}."
+        claim = (
+            f"This controls the false discovery rate at {self.alpha:g} if the tests are "
+            "independent, and the null p-values are uniform or conservative whatever the covariate."
+        )
+        return Description(method, [weights, share * (self.pi0 != 1), claim])
+
     def _plan(self) -> Plan:
         return Plan(
             self,
@@ -102,10 +128,9 @@ class IHW(Procedure):
             guarantee=f"FDR ≤ {self.alpha:g} for independent p-values whose nulls are uniform or "
             "conservative whatever the covariate; with tied covariates, on average over the seed. "
             "It fails if tests are correlated with their neighbours in the covariate",
-            sources=self._sources,
             run=self._run,
             label="IHW" + ", storey" * (self.pi0 != 1),
-            title="independent hypothesis weighting",
+            describe=self._describe,
             level=self.alpha,
             at_level=self._with_alpha,
         )

@@ -27,9 +27,9 @@ from fdr_frames._procedures.local_fdr.lindsey import MOST_DF
 from fdr_frames._procedures.local_fdr.nulls import Null, checked_distribution, describe
 from fdr_frames._procedures.local_fdr.spikes import flag_unsigned, surplus_rows, without
 from fdr_frames._procedures.local_fdr.strimmer import strimmer_lfdr
-from fdr_frames._procedures.plan import Outcome, Plan
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
 from fdr_frames._procedures.sl import grenander_lfdr, level_for_cost
-from fdr_frames._sources import EFRON, STRIMMER, XIANG
+from fdr_frames._sources import EFRON, STRIMMER, XIANG, cite
 from fdr_frames.pi0 import TwoStage
 from fdr_frames.pi0._names import NullShare, Pi0, checked_pi0
 
@@ -161,6 +161,38 @@ class LocalFDR(Procedure):
     def __hash__(self) -> int:
         return hash(repr(self))
 
+    def _describe(self, run: Run) -> Description:
+        density = self.density or ("lindsey" if run.is_z else "grenander")
+        basis = f"a polynomial of degree {self.df}"
+        if self.basis == "spline":
+            basis = f"a natural spline with {self.df} degrees of freedom"
+        fit = {
+            "grenander": "Grenander's monotone estimator on the p-values",
+            "strimmer": f"the modified Grenander estimator{cite(STRIMMER)} on the p-values",
+            "kernel": "a Gaussian kernel on the probit-transformed p-values",
+            "lindsey": f"Poisson regression of the binned z-values on {basis}",
+            "npmle": "a nonparametric maximum-likelihood mixture of normals on the z-values",
+        }[density]
+        null = "standard normal" if run.is_z else "uniform"
+        if self.null == "empirical":
+            null = f"a normal distribution fitted to the central z-values{cite(EFRON)}"
+        elif self.null != "theoretical":
+            null = f"the distribution {describe(self.null)}"
+        share = NullShare("storey" if self.pi0 is None else self.pi0).in_words(run.pi0)
+        if self.pi0 is None and self.null == "empirical":
+            share = "That fit also gave the proportion of true null hypotheses."
+        is_guarded = self.guard and density not in ("grenander", "strimmer")
+        return Description(
+            f"a threshold of {self.alpha:g} on the local false discovery rate{cite(XIANG)}",
+            [
+                f"The density was estimated by {fit}, and the null was {null}.",
+                share,
+                "The tails were checked against Grenander's estimator, and no value was let fall "
+                "below its q-value." * is_guarded,
+                "The local false discovery rate is an estimate, with no proven error control.",
+            ],
+        )
+
     def _plan(self) -> Plan:
         needs_z = ""
         if self.density in ON_Z:
@@ -175,14 +207,9 @@ class LocalFDR(Procedure):
             guarantee="An estimate: nothing is proven"
             if self.alpha is None
             else f"Aims at a local fdr ≤ {self.alpha:g} for each discovery, but nothing is proven",
-            sources=(
-                XIANG,
-                *[EFRON] * (self.null == "empirical"),
-                *[STRIMMER] * (self.density == "strimmer"),
-            ),
             run=self._run,
             label="local fdr",
-            title="a threshold on the local false discovery rate",
+            describe=self._describe,
             score="lfdr",
             takes_z=True,
             needs_z=needs_z,

@@ -17,14 +17,15 @@ from fdr_frames._procedures.permutation.design import Design
 from fdr_frames._procedures.permutation.null_scores import NullScores, relabelling
 from fdr_frames._procedures.permutation.source import (
     CONDITION,
+    CONDITION_IN_WORDS,
     EXAMPLE,
     Source,
     checked_source,
     each_family,
     permuted_field,
 )
-from fdr_frames._procedures.plan import Outcome, Plan
-from fdr_frames._sources import WESTFALL_YOUNG
+from fdr_frames._procedures.plan import Description, Outcome, Plan, Run
+from fdr_frames._sources import WESTFALL_YOUNG, cite
 
 GENES_AT_ONCE, RELABELLINGS_AT_ONCE = 512, 256  # A tile of scores that stays in the cache.
 _adding = Lock()
@@ -98,16 +99,22 @@ class MaxT(Procedure):
     def _source(self) -> Source:
         return Source(self.design, self.permuted, self.alpha, "alpha")
 
+    def _describe(self, run: Run) -> Description:
+        claim = f"This controls the family-wise error rate at {self.alpha:g} {CONDITION_IN_WORDS}."
+        return Description(
+            f"the step-down maxT procedure{cite(WESTFALL_YOUNG)}",
+            [self._source().in_words(), claim],
+        )
+
     def _plan(self) -> Plan:
         return Plan(
             self,
             prefix="maxt",
             outputs=("reject", "padj", "pvalue"),
             guarantee=f"FWER, the chance of any false rejection, ≤ {self.alpha:g} {CONDITION}",
-            sources=self._sources,
             run=self._run,
             label="maxT",
-            title="the step-down maxT procedure",
+            describe=self._describe,
             level=self.alpha,
             own_pvalues=self._source().own_pvalues(),
         )

@@ -17,14 +17,15 @@ from fdr_frames._procedures.permutation.design import Design
 from fdr_frames._procedures.permutation.null_scores import NullScores, relabelling
 from fdr_frames._procedures.permutation.source import (
     CONDITION,
+    CONDITION_IN_WORDS,
     EXAMPLE,
     Source,
     checked_source,
     each_family,
     permuted_field,
 )
-from fdr_frames._procedures.plan import Coverage, Outcome, Plan
-from fdr_frames._sources import ANDREELLA, BLANCHARD, HEMERIK_2019
+from fdr_frames._procedures.plan import Coverage, Description, Outcome, Plan, Run
+from fdr_frames._sources import ANDREELLA, BLANCHARD, HEMERIK_2019, cite
 
 SHIFT = 0.9  # Of Simes' line. At 1 or more, no single gene could ever be certified.
 FEWEST_RANKS, SHARE_OF_RANKS = 100, 10  # The template covers a tenth of the ranks, or 100.
@@ -99,6 +100,17 @@ class PermFDP(ConfidenceEnvelope):
 
     def _source(self) -> Source:
         return Source(self.design, self.permuted, 1 - self.confidence, "confidence")
+
+    def _describe(self, run: Run) -> Description:
+        return Description(
+            f"a permutation bound on the false discovery proportion{cite(BLANCHARD, HEMERIK_2019)}",
+            [
+                self._source().in_words(),
+                f"The template was Simes' line shifted by {SHIFT}{cite(ANDREELLA)}, over the "
+                f"smallest tenth of the p-values or at least {FEWEST_RANKS}.",
+                self._claim(self.confidence, CONDITION_IN_WORDS),
+            ],
+        )
 
     def _plan(self) -> Plan:
         claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"

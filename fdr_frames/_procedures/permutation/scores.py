@@ -36,6 +36,17 @@ class Scorer:
         self._members = [np.flatnonzero(self._blocks == b) for b in range(self._blocks.max() + 1)]
         (self.labels,), (self._spread,) = _unit(self._centred(self._values[None]))
 
+    def test_in_words(self) -> str:
+        ranks = " on ranks" * (self.design.test == "rank")
+        if self.is_one_sample:
+            ranks = ranks.replace("ranks", "signed ranks")
+            return f"a two-sided one-sample t statistic{ranks} of {len(self.samples)} samples"
+        if not self.group_sizes:
+            return f"its absolute correlation{ranks} with the trait in {len(self.samples)} samples"
+        name = "Welch" if self.design.test == "welch" else "pooled-variance"
+        earlier, later = self.group_sizes
+        return f"a two-sided {name} t statistic{ranks} of {later} against {earlier} samples"
+
     def _centred(self, rows: Floats) -> Floats:
         if self.is_one_sample:
             return rows

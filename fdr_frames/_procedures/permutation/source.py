@@ -35,6 +35,10 @@ EXAMPLE = {"design": Design({f"{group}{i}": group for group in "ab" for i in ran
 CONDITION = (
     "under any dependence between the rows, if relabelling leaves the nulls' joint law unchanged"
 )
+CONDITION_IN_WORDS = (
+    "under any dependence between the features, provided that the relabelling leaves the joint "
+    "distribution of the null features unchanged"
+)
 
 
 def permuted_field() -> Any:
@@ -83,6 +87,21 @@ class Source:
             f"{', and each ties with its mirror image' * (ties == 2)}. That is too few to find "
             f"anything with a chance of error of {self.error:.3g}. You can {', or '.join(options)}."
         )
+
+    def in_words(self) -> str:
+        if self.design is None:
+            given = f"{len(self.permuted):,} " if isinstance(self.permuted, tuple) else ""
+            return f"The tests were repeated under {given}relabellings of the samples."
+        scorer, design = Scorer(self.design), self.design
+        count, _, is_all = scorer.count_and_ties()
+        kind = "sign flips" if scorer.is_one_sample else "relabellings"
+        drawn = f"{count:,} {kind} of the samples"
+        if is_all:
+            drawn = f"all {drawn}"
+        elif isinstance(design.permutations, int):
+            drawn += f" (the observed one, and the others at random with seed {design.seed})"
+        blocks = ", within blocks" * (design.blocks is not None)
+        return f"Each feature was scored by {scorer.test_in_words()}, under {drawn}{blocks}."
 
     def own_pvalues(self) -> OwnPValues | None:
         if self.design is None and self.permuted is None:
