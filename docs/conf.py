@@ -1,5 +1,6 @@
 """The manual as a site. `python scripts/run.py docs` builds it into build/site."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -10,15 +11,26 @@ import fdr_frames
 from scripts.public_names import public_names
 
 PAGES = "primer choosing recipes frames coming-from checks-and-plots command-line scale simulation"
-REFERENCE = "api methods validation performance architecture"
+REFERENCE = "api files methods validation performance architecture"
+
+NAMES = {name: thing for members in public_names().values() for name, thing in members.items()}
 
 project = html_title = "fdr-frames"
 release = fdr_frames.__version__
 root_doc = "README"
-include_patterns = ["*.md", "docs/*.md", "tutorials/*.ipynb", "fdr_frames/datasets/CREDIT.md"]
+include_patterns = [
+    "*.md",
+    "docs/*.md",
+    "docs/api/*.md",
+    "tutorials/*.ipynb",
+    "fdr_frames/datasets/CREDIT.md",
+]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_show_copyright = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+maximum_signature_line_length = 40  # A parameter to a line, for a phone.
 default_role = "code"
 autodoc_typehints = "none"
 napoleon_use_rtype = False
@@ -34,16 +46,31 @@ def _contents(caption, pages):
     )
 
 
-def _entries():
-    for title, members in public_names().items():
-        yield f"\n## {title}\n\n```{{eval-rst}}"
-        for name, thing in members.items():
-            if name.startswith("frame.") or name.endswith(".for_cost"):
-                yield f".. automethod:: {thing.__module__}::{thing.__qualname__}\n"
-            else:
-                kind = "class" if isinstance(thing, type) else "function"
-                yield f".. auto{kind}:: {name.replace('fdr', 'fdr_frames', 1)}\n"
-        yield "```"
+def _write_pages():
+    folder = Path(__file__).with_name("api")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for name, thing in NAMES.items():
+        kind = "class" if isinstance(thing, type) else "function"
+        entry = f"auto{kind}:: {name.replace('fdr', 'fdr_frames', 1)}"
+        if name.startswith("frame.") or name.endswith(".for_cost"):
+            entry = f"automethod:: {thing.__module__}::{thing.__qualname__}"
+        page = f"# `{name}`\n\n```{{eval-rst}}\n.. {entry}\n```\n"
+        (folder / f"{name}.md").write_text(page, encoding="utf-8")
+
+
+def _linked(row):
+    """A row of the API page's tables, with each name as a link to its page."""
+    if not row.startswith("| "):
+        return row
+    namespace = row.split("`")[1] if "`" in row else ""
+
+    def link(match):
+        names = (f"{prefix}.{match[1]}" for prefix in (namespace, "fdr", "frame.fdr"))
+        name = next((each for each in names if each in NAMES), None)
+        return f"[{match[0]}](api/{name}.md)" if name else match[0]
+
+    return re.sub(r"`([\w.]+)`", link, row)
 
 
 def _complete(app, name, source):
@@ -57,7 +84,8 @@ def _complete(app, name, source):
             [*pages, "CONTRIBUTING", "CHANGELOG", "Data credit <fdr_frames/datasets/CREDIT>"],
         )
     elif name == "docs/api":
-        source[0] += "\n".join(_entries())
+        source[0] = "\n".join(map(_linked, source[0].splitlines()))
+        source[0] += _contents("Names", (f"api/{name}" for name in NAMES))
 
 
 def _as_users_write_it(app, tree):
@@ -70,9 +98,11 @@ def _as_users_write_it(app, tree):
 def _add_index(app, error):
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
+        print(f"The site is at {Path(app.outdir, 'index.html').as_uri()}")
 
 
 def setup(app):
+    _write_pages()
     app.connect("source-read", _complete)
     app.connect("doctree-read", _as_users_write_it)
     app.connect("build-finished", _add_index)

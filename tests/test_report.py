@@ -43,7 +43,7 @@ def test_it_prints_each_count_and_each_guarantee_once(any_engine, leukemia):
 def test_the_page_stands_alone(leukemia, tmp_path):
     report = leukemia.fdr.report("bh", fdr.IHW(covariate="mean_expr"), by="contrast")
     page = Page(report, tmp_path)
-    assert len(page.sources) == 2
+    assert len(page.sources) == 3
     assert all(source.startswith("data:image/png") for source in page.sources)
     assert leukemia.sort("pvalue")["probe"][0] in page.texts
     assert report.methods in page.texts
@@ -78,7 +78,7 @@ def test_other_inputs(leukemia, tmp_path):
     )
     named = one.to_pandas().set_index("probe").rename_axis(None)
     assert one.sort("pvalue")["probe"][0] in Page(named.fdr.report(neglog10="x"), tmp_path).texts
-    assert "each of 2 families" in one.fdr.report(p=["pvalue", "p2"]).methods
+    assert "2 families, one for each tested column" in one.fdr.report(p=["pvalue", "p2"]).methods
     assert "ash_padj" in Page(one.fdr.report(fdr.Ash(beta="log_fc", se="se")), tmp_path).texts
     for by in (None, "contrast"):
         assert "There are none." in Page(one.clear().fdr.report(by=by), tmp_path).texts
@@ -173,7 +173,7 @@ def test_settings_go_to_one_named_procedure(leukemia):
     for procedures in ([], ["bh", "sl"], [fdr.BH()]):
         with pytest.raises(fdr.FDRError, match="may follow one procedure"):
             leukemia.fdr.report(*procedures, alpha=0.1)
-    with pytest.raises(fdr.FDRError, match="no `gamma`. Its settings are alpha, pi0"):
+    with pytest.raises(fdr.FDRError, match=r"no `gamma`.* Its settings are alpha, pi0"):
         leukemia.fdr.report("bh", gamma=0.1)
 
 

@@ -45,7 +45,7 @@ def mostow_xiang(effort):
         yield above(f"{label}, worst ρ > 0: `Storey(0.5)`", half, 0.2)
         for name, figure in (("`Storey(α)`", at_alpha), ("`TwoStage()`", two_stage)):
             claim = at_most(f"{label}, worst ρ > 0: {name}", figure, 0.22)
-            yield claim._replace(published="near or below 0.2")
+            yield claim._replace(expected="near or below 0.2")
 
 
 def macdonald_liang_janssen(effort):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdr_frames._core.checking.parameters import fraction
-from fdr_frames._core.compiling.compiler import costing, per_family
+from fdr_frames._core.compiling.compiler import costing, fast_view, per_family
 from fdr_frames._core.kernels import TIE, WHOLE, count_up_to
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.types import Floats, PerFamily, Rows
@@ -30,12 +30,11 @@ class StepEnvelope(NamedTuple):
         """`padj` may be `sample.p`: the kernel has read each p-value before it writes that row."""
         padj = sample.families.new_rows() if padj is None else padj
         false_max = sample.families.new_rows()
-        _under_envelope(sample.offsets, sample.p, *self, padj, false_max)
+        kernel = _under_whole_envelope if self.high > 0.5 else _under_short_envelope
+        kernel(sample.offsets, sample.p, *self, padj, false_max)
         return Outcome({"padj": padj, "false_max": false_max})
 
 
-@costing(row=0.5)
-@per_family
 def _under_envelope(
     p: Rows,
     step: float,
@@ -49,6 +48,8 @@ def _under_envelope(
     false_max: Rows,
 ) -> None:
     inside = count_up_to(p, high + TIE)
+    padj_beyond, false_max_beyond = padj[inside:], false_max[inside:]
+    p, padj, false_max = fast_view(p), fast_view(padj), fast_view(false_max)
     start, true_min = 0, 0.0
     while start < inside:
         threshold, rejected = max(p[start], low), start + 1
@@ -63,7 +64,12 @@ def _under_envelope(
         start = rejected
     for i in range(inside - 2, -1, -1):
         padj[i] = min(padj[i], padj[i + 1])
-    padj[inside:], false_max[inside:] = 1.0, np.nan
+    padj_beyond[:], false_max_beyond[:] = 1.0, np.nan
+
+
+# One kernel at two costs, since it loops only over the p-values in the envelope's range.
+_under_whole_envelope = costing(row=2)(per_family(_under_envelope))
+_under_short_envelope = costing(row=0.4)(per_family(_under_envelope))
 
 
 @dataclass(frozen=True, repr=False)

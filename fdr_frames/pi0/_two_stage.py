@@ -28,7 +28,7 @@ class TwoStage(Estimator):
     Notes
     -----
     Guarantee: `bh` keeps its level with it for independent tests, discrete or conservative ones
-    too. `sl` does for independent tests with exactly uniform nulls. In simulation it also holds up
+    too. `sl` does for independent tests with exactly uniform nulls. Unproven, it also holds up
     under positive dependence.
 
     Examples

@@ -175,6 +175,8 @@ def test_errors_in_a_glob_name_the_file(folder):
         "pi0",
         "rejections",
         "qq --z t",
+        "volcano --effect log_fc --label probe --highlight 1000_at,1001_at --min-effect 1",
+        "manhattan --chromosome contrast --position mean_expr --label probe",
         "volcano --effect log_fc --label probe --procedure sl",
         "weights --procedure IHW(covariate='mean_expr')",
     ],
@@ -182,6 +184,16 @@ def test_errors_in_a_glob_name_the_file(folder):
 def test_plot(kind, folder):
     call(f"plot results.tsv --kind {kind} -o out.png")
     assert (folder / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.filterwarnings("always::fdr_frames.FDRWarning")
+def test_the_kind_of_plot_may_come_first_and_decisions_from_the_file(folder):
+    call("bh results.tsv --alpha 0.1 -o corrected.tsv")
+    line = "plot volcano corrected.tsv --effect log_fc -o out.png"
+    assert "--procedure bh_reject" in call(line).stderr
+    assert "Warning" not in call(f"{line} --procedure bh_reject").stderr
+    assert "Warning" not in call("report corrected.tsv --procedure BH(0.1)").stderr
+    assert "--procedure 'BH(alpha=0.1)'" in call("report corrected.tsv --procedure bh").stderr
 
 
 def test_demo_version_and_the_examples_in_help(leukemia):

@@ -133,3 +133,10 @@ def test_gene_ids_that_share_their_start_are_families_apart(engine):
     ids = np.char.add("ENSG000", np.char.zfill(np.arange(20_000).astype(str), 8))
     frame = pl.DataFrame({"g": np.random.default_rng(0).permutation(np.tile(ids, 6)), "p": 0.75})
     assert run(engine, fdr.summary, frame, "bh", by="g")["tests"].to_list() == [6] * 20_000
+
+
+def test_a_second_sort_stays_within_the_families():
+    families = sort_families(
+        np.array([0.4, 0.3, 0.2, 0.1]), Grouping.of(np.uint32([0, 0, 1, 1]), 2)
+    )
+    assert families.resort(np.array([0.9, 0.8, 0.2, 0.1])).p.tolist() == [0.8, 0.9, 0.1, 0.2]

@@ -71,3 +71,12 @@ def test_cgroup_limits(tmp_path, monkeypatch, own, files, limit):
     assert threads.cgroup_limit(tmp_path) == limit
     monkeypatch.setattr(threads, "cgroup_limit", lambda: 0.5)
     assert threads.thread_count(10**8) == 1
+
+
+def test_wide_work_goes_in_small_blocks_on_every_core(monkeypatch):
+    rows, width, asked = 5000, 1000, []
+    monkeypatch.setattr(threads, "thread_count", lambda work: asked.append(work) or 1)
+    sizes = threads.over_blocks(lambda span: span.stop - span.start, rows, width)
+    assert sum(sizes) == rows
+    assert max(sizes) * width <= threads.IN_CACHE + width
+    assert asked == [rows * width]

@@ -48,7 +48,7 @@ def test_the_captions_bound_is_that_of_bound(envelope):
     result = DE.fdr.annotate(envelope, name="own")
     box = result.own_reject & (result.log_fc.abs() > 0.2)
     (ax,) = DE.fdr.plot.volcano("log_fc", envelope, min_effect=0.2).axes
-    assert f"at least {result.fdr.bound(envelope, box).true_min[0]:,} have" in caption(ax)
+    assert f"at least {result.fdr.bound(type(envelope)(), box).true_min[0]:,} have" in caption(ax)
 
 
 @pytest.mark.parametrize("is_asked", [False, True])

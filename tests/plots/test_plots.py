@@ -83,7 +83,10 @@ def test_the_envelope_shows_its_level_and_its_confidence(one):
 
 def test_lfdr_lies_above_q(one):
     curves = lines(one.fdr.plot.lfdr())
-    assert (curves["local fdr"][:, 1] >= curves["q-value"][:, 1] - 1e-12).all()
+    assert (
+        curves["local fdr: the row at this p-value"][:, 1]
+        >= curves["q-value: the list up to it"][:, 1] - 1e-12
+    ).all()
 
 
 def test_too_many_panels_or_too_few_axes(leukemia):
@@ -99,7 +102,7 @@ def test_sellkes_curve_is_drawn_only_where_it_is_a_floor(leukemia):
         floors = [xy for label, xy in curves.items() if "Sellke" in label]
         assert not (floors and fdr.pi0.Storey()(family["pvalue"]) >= 1)
         for p, floor in (xy.T for xy in floors):
-            assert not (floor > curves["local fdr"][:, 1]).any()
+            assert not (floor > curves["local fdr: the row at this p-value"][:, 1]).any()
             assert np.isnan(floor[p >= 1 / np.e]).all()
 
 
@@ -133,10 +136,8 @@ def test_the_volcano_marks_and_names_the_discoveries(one):
         "log_fc", "sl", "probe"
     )
     figure.savefig(io.BytesIO())
-    assert len(lines(figure)["discoveries: SL at 0.2"]) == 248
+    assert len(lines(figure)["down"]) + len(lines(figure)["up"]) == 248
     assert figure.axes[0].texts[1].get_text() == f"${one.sort('pvalue')['probe'][0]}^{{$"
-    (sl,) = one.fdr.plot.rejections("sl").axes[0].lines
-    assert figure.axes[0].lines[1].get_color() == sl.get_color()
 
 
 def test_a_large_volcano_keeps_its_outliers_and_its_zeros():
@@ -145,10 +146,13 @@ def test_a_large_volcano_keeps_its_outliers_and_its_zeros():
         {"p": [0, 1e-90, *rng.random(300_000)], "x": [3.0, -9, *rng.normal(size=300_000)]},
         strict=False,
     )
-    curves = lines(frame.fdr.plot.volcano("x"))
-    assert len(curves["other tests"]) < 50_000
-    assert curves["discoveries: BH at 0.05"][0] == pytest.approx([-9, 90])
-    assert curves["p = 0, drawn at the top"][0, 0] == 3
+    (ax,) = frame.fdr.plot.volcano("x").axes
+    points = {shape: [] for shape in ".<>^"}
+    for line in ax.lines:
+        points.get(line.get_marker(), []).extend(line.get_xydata().tolist())
+    assert len(points["."]) < 50_000
+    assert [y for _, y in points["<"] if y > 10] == pytest.approx([90])
+    assert [x for x, _ in points["^"]] == [3]
 
 
 def test_weights(one):

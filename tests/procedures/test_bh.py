@@ -10,6 +10,7 @@ from statsmodels.stats.multitest import multipletests
 from strategies import LEVEL, assert_close, families, mixture
 
 import fdr_frames as fdr
+from fdr_frames._procedures.bh import _step_up_choosing_cap
 
 pytestmark = pytest.mark.usefixtures("both_ways")
 
@@ -96,3 +97,10 @@ def test_boolean_weights(engine):
 def test_a_family_whose_weights_are_all_zero():
     with pytest.raises(fdr.FDRError, match="Every weight is 0"):
         fdr.BH()([0.1, 0.2], weights=[0, 0])
+
+
+def test_stepping_up_with_a_share_for_each_threshold():
+    p, values = np.array([0.01, 0.025, 0.5, 0.9]), np.array([1.0, 0.5, 0.8, np.inf])
+    used = _step_up_choosing_cap(np.array([0, 4]), p, 0.025, 1.0, values)
+    assert_close(values, [0.025, 0.025, 1.6 / 3, 1])
+    assert used.tolist() == [0.5]  # The second p-value lies exactly on the line.

@@ -8,6 +8,7 @@ from scipy import stats
 from strategies import assert_close, ignore_data_warnings
 
 import fdr_frames as fdr
+from fdr_frames._procedures.discrete.sums import _last_within
 
 CELLS = ("a", "b", "c", "d")
 SIDE = st.sampled_from(["two-sided", "greater", "less"])
@@ -157,3 +158,8 @@ def test_many_batches_and_families_equal_each_family_alone():
     assert result.filter(g=1).equals(frame.filter(g=1).fdr.discrete(fisher=CELLS, step="up"))
     expected = [stats.fisher_exact(np.reshape(t[:4], (2, 2))).pvalue for t in frame[::150].rows()]
     assert_close(result["discrete_pvalue"][::150], expected, 1e-9)
+
+
+def test_a_sum_that_equals_the_budget_is_within_it():
+    steps, rises = np.array([0.1, 0.2, 0.3]), np.full(3, 0.25)
+    assert _last_within(np.array([0, 3]), steps, rises, 0.0, 0.5).tolist() == [0.2]

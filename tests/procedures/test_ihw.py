@@ -8,6 +8,7 @@ from strategies import assert_close
 import fdr_frames as fdr
 from fdr_frames import simulate as sim
 from fdr_frames._procedures.ihw import model
+from fdr_frames._procedures.ihw.weights import _censored
 from validation import other_columns
 
 either_pi0 = pytest.mark.parametrize("pi0", [1, "storey"])
@@ -199,3 +200,8 @@ def test_classes_of_a_sound_covariate_get_no_warning(reference, name, levels):
     frame = reference(name).rename({"baseMean": "covariate"}, strict=False)
     classes = frame.with_columns(x=pl.col("covariate").rank("min") * levels // (frame.height + 1))
     assert classes.fdr.ihw(covariate="x")["ihw_weight"].mean() == pytest.approx(1)
+
+
+def test_uniform_pvalues_promise_no_threshold_under_storeys_count():
+    uniform = np.array([512.0, 256, 128, 64, 32, 16, 8, 8])[:, None, None]
+    assert _censored(uniform, 0.05, storey=True)[1].tolist() == [7]

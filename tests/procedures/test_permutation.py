@@ -1,4 +1,5 @@
 import pickle
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, permutations, product
@@ -13,7 +14,7 @@ from scipy import stats
 from strategies import ignore_data_warnings
 
 import fdr_frames as fdr
-from fdr_frames._procedures.permutation import maxt, perm_fdp
+from fdr_frames._procedures.permutation import maxt, null_scores, perm_fdp
 from fdr_frames._procedures.permutation.scores import Scorer
 
 
@@ -341,3 +342,17 @@ def test_it_works_in_summary_report_and_the_plots(tmp_path):
     plot = frame.fdr.plot
     figures = plot.envelope(procedure, by="g"), plot.volcano("effect", procedure, by="g")
     assert [len(figure.axes) for figure in figures] == [2, 2]
+
+
+@pytest.mark.parametrize("kind", [fdr.PermFDP, fdr.MaxT])
+def test_the_progress_bar_ends_full(kind, monkeypatch):
+    totals, steps = [], []
+    monkeypatch.setattr(
+        null_scores,
+        "progress_bar",
+        lambda total, _: totals.append(total) or nullcontext(steps.append),
+    )
+    frame = pl.DataFrame(np.random.default_rng(0).normal(size=(30, 8)))
+    design = fdr.Design({name: place % 2 for place, name in enumerate(frame.columns)})
+    frame.with_columns(g=pl.int_range(30) % 2).fdr.annotate(kind(design=design), by="g")
+    assert totals == [sum(steps)] == [70 * 30]

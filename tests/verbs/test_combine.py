@@ -124,3 +124,13 @@ def test_stouffer_uses_a_pvalue_that_underflows():
     )
     result = frame.fdr.combine(by="g", neglog10="x", method="stouffer", weights="w")
     assert_close(result["pvalue"], stats.norm.sf(50 / np.sqrt(101)), 1e-9)
+
+
+def test_a_pvalue_within_a_billionth_of_one_counts_as_one():
+    def combined(last):
+        with pytest.warns(fdr.FDRWarning):
+            return pl.DataFrame({"p": [1e-8, 0.3, last], "g": 0}).fdr.combine(
+                by="g", method="cauchy"
+            )["pvalue"][0]
+
+    assert combined(1 - 1e-9) == combined(1.0)

@@ -16,7 +16,7 @@ from strategies import PVALUE, ignore_data_warnings, mixture
 import fdr_frames as fdr
 from fdr_frames._engines import polars_lazy
 from fdr_frames._procedures.lookup import plan_of
-from fdr_frames._verbs.streaming import first_pass, histogram
+from fdr_frames._verbs.streaming import first_pass, histogram, upper_tail
 
 STREAMED = [
     fdr.BH(0.2),
@@ -161,3 +161,14 @@ def test_passes_that_disagree_are_an_error(leukemia, column):
     lazy = leukemia.lazy().map_batches(lambda f: f.with_columns(pl.col(column).shuffle()))
     with pytest.raises(fdr.FDRError, match="read again"):
         lazy.fdr.discoveries(fdr.BH(), by="contrast").collect()
+
+
+def test_mfdp_holds_only_a_sliver_of_the_upper_tail(narrow, monkeypatch):
+    sizes, counted = [], upper_tail._with_counts
+    monkeypatch.setattr(
+        upper_tail, "_with_counts", lambda *rows: sizes.append(len(rows[0])) or counted(*rows)
+    )
+    rng = np.random.default_rng(0)
+    frame = pl.LazyFrame({"p": np.append(rng.random(100_000), rng.random(5000) / 1e4)})
+    frame.fdr.discoveries("mfdp").collect()
+    assert 0 < max(sizes) < 5000

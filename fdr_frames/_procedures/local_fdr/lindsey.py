@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fdr_frames._core.compiling.compiler import costing, per_family
+from fdr_frames._core.compiling.compiler import costing, helper_or, per_family
 from fdr_frames._core.kernels import count_up_to
 from fdr_frames._core.types import Floats, Rows, Shared
 from fdr_frames._procedures.fitting import DIVERGED, FITTED, NARROWEST, TOO_FEW, poisson_regression
@@ -30,29 +30,49 @@ def design_matrix(basis: str, df: int) -> Floats:
     return np.ascontiguousarray(np.linalg.qr(columns)[0], np.float64)
 
 
-@costing(row=3, family=35_000)
+def _counts_in_numpy(z: Floats, width: float) -> Floats:
+    cells = (np.ceil((z - z[0]) / width) - 1).clip(0, BINS - 1).astype(np.int64)
+    return np.bincount(cells, minlength=BINS).astype(np.float64)
+
+
+@helper_or(_counts_in_numpy)
+def _counts(z: Floats, width: float) -> Floats:
+    counts = np.zeros(BINS)
+    for value in z:
+        counts[int(min(max(np.ceil((value - z[0]) / width) - 1, 0), BINS - 1))] += 1
+    return counts
+
+
+def _read_off_in_numpy(fit: Floats, z: Floats, width: float, scale: float, out: Floats) -> None:
+    out[:] = np.interp((z - z[0]) / width - 0.5, np.arange(BINS), fit) - scale
+
+
+@helper_or(_read_off_in_numpy)
+def _read_off(fit: Floats, z: Floats, width: float, scale: float, out: Floats) -> None:
+    """Past the outer midpoints the fit is held, since a polynomial may dive there."""
+    for i in range(len(z)):
+        position = (z[i] - z[0]) / width - 0.5
+        cell = min(max(int(position), 0), BINS - 2)
+        share = min(max(position - cell, 0.0), 1.0)
+        out[i] = fit[cell] + share * (fit[cell + 1] - fit[cell]) - scale
+
+
+@costing(row=0.1, family=35_000)
 @per_family
 def lindsey(z: Rows, low: float, high: float, design: Shared, log_density: Rows) -> float:
     """log f̂ at the z in (low, high]. Returns how the fit went."""
     first, last = count_up_to(z, low), count_up_to(z, high)
     if last <= first or z[last - 1] - z[first] < NARROWEST:
         return TOO_FEW
-    start, width = z[first], (z[last - 1] - z[first]) / BINS
-    counts, occupied = np.zeros(BINS), 0
-    for i in range(first, last):
-        cell = int(min(max(np.ceil((z[i] - start) / width) - 1, 0), BINS - 1))
-        occupied += counts[cell] == 0
-        counts[cell] += 1
+    width = (z[last - 1] - z[first]) / BINS
+    counts = _counts(z[first:last], width)
+    occupied = 0
+    for count in counts:
+        occupied += count > 0
     if occupied < 2 * design.shape[1]:
         return TOO_FEW
     fit = np.full(BINS, math.log((last - first) / BINS))
     if not poisson_regression(design, counts, fit):
         return DIVERGED
-    log_scale = math.log(len(z) * width)
-    for i in range(first, last):
-        position = (z[i] - start) / width - 0.5
-        cell = min(max(int(position), 0), BINS - 2)
-        # Past the outer midpoints the fit is held, since a polynomial may dive there.
-        share = min(max(position - cell, 0.0), 1.0)
-        log_density[i] = fit[cell] + share * (fit[cell + 1] - fit[cell]) - log_scale
+    _read_off(fit, z[first:last], width, math.log(len(z) * width), log_density[first:last])
     return FITTED
