@@ -116,9 +116,9 @@ def _rank_curves(
     return np.stack([firsts.ravel(), counts.ravel()], axis=1).ravel()
 
 
-def _bucket_shift(tests: int, grouped: bool) -> int:
+def _bucket_shift(tests: int) -> int:
     """Log2 of the bucket size: few enough buckets to write to, each small enough to sort."""
-    return min(max(tests.bit_length() - (8 if grouped else 10), 12), 16)
+    return min(max(tests.bit_length() - 10, 12), 16)
 
 
 def _route_by_value(
@@ -198,7 +198,7 @@ def partition(values: Floats, grouping: Grouping) -> Partition:
     if is_sorted or tests == rows <= UNSPLIT_ROWS:
         return Partition(offsets, np.array([0, tests]), values, codes, None, is_sorted)
 
-    shift = _bucket_shift(tests, grouped=len(codes) > 0)
+    shift = _bucket_shift(tests)
     large = np.flatnonzero(sizes > max(UNSPLIT_ROWS, 1 << shift))
     if in_order and not len(large):
         cuts = offsets[np.searchsorted(offsets, np.arange(0, tests, 1 << shift))]
