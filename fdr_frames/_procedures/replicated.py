@@ -17,7 +17,7 @@ from fdr_frames._core.pitfalls import check_context
 from fdr_frames._core.sample import Sample
 from fdr_frames._core.sorting.families import sort_families
 from fdr_frames._core.sorting.grouping import Grouping
-from fdr_frames._core.types import Floats, Rows, Shared
+from fdr_frames._core.types import Floats, Rows
 from fdr_frames._docstrings import documented
 from fdr_frames._procedures.base import Presets, Procedure
 from fdr_frames._procedures.bh import plain_padj, stepped_up
@@ -58,11 +58,8 @@ def _one_sided(p: Floats, effect: Floats) -> tuple[Floats, Floats]:
 
 @costing(row=0.6)
 @per_family
-def _times_filter_count(
-    selection: Rows, every: Shared, start: float, size: float, out: Rows
-) -> None:
-    """t·#{F ≤ t} at each t of `selection`. The family's sorted F are a span of `every`."""
-    filters = every[int(start) : int(start + size)]
+def _times_filter_count(selection: Rows, filters: Rows, out: Rows) -> None:
+    """t·#{F ≤ t} at each t of `selection`. Both are sorted."""
     selection, filters, out, count = fast_view(selection), fast_view(filters), fast_view(out), 0
     for i in range(len(selection)):
         while count < len(filters) and filters[count] <= selection[i]:
@@ -70,20 +67,19 @@ def _times_filter_count(
         out[i] = selection[i] * count
 
 
-def _adafilter(sample: Sample) -> Floats:
+def _adafilter(sample: Sample, studies: int) -> Floats:
     """Each sign of a row is a test of its own here, and the row takes its smaller value."""
     grouping, sides = sample.families.grouping, sample.others[SELECTION].shape[1]
     if sides > 1:
         grouping = Grouping.of(np.repeat(grouping.row_codes, sides), grouping.count)
-    # A threshold above 1 gives an estimate above 1, so such values need no sorting.
+    scale = float(1 << studies.bit_length())  # The sort takes [0, 1]. A power of 2 rounds nothing.
     by_s, by_f = (
-        sort_families(np.where(values <= 1, values, np.nan), grouping)
-        for values in (sample.others[key].ravel() for key in (SELECTION, FILTER))
+        sort_families(sample.others[k].ravel() / scale, grouping) for k in (SELECTION, FILTER)
     )
     expected = by_s.new_rows()
-    _times_filter_count(by_s.offsets, by_s.p, by_f.p, by_f.offsets[:-1], by_f.sizes, expected)
-    padj = by_s.to_rows(stepped_up(by_s.offsets, expected, np.ones(len(sample.m))))
-    return sample.families.to_sorted(np.fmin(np.fmin(padj[::sides], padj[sides - 1 :: sides]), 1))
+    _times_filter_count(by_s.offsets, by_s.p, by_f.p, expected)
+    padj = by_s.to_rows(stepped_up(by_s.offsets, expected, np.full(len(sample.m), scale)))
+    return sample.families.to_sorted(np.minimum(padj[::sides], padj[sides - 1 :: sides]))
 
 
 @documented()
@@ -237,6 +233,10 @@ class Replicated(Procedure):
     def _run(self, sample: Sample) -> Outcome:
         for name in self.studies if sample.tests else ():
             check_context(sample.notes, name, {}, is_p_column=True)
-        padj = _adafilter(sample) if self.independent else plain_padj(sample, sample.m)
+        padj = (
+            _adafilter(sample, len(self.studies))
+            if self.independent
+            else plain_padj(sample, sample.m)
+        )
         signs = {"sign": sample.families.to_sorted(sample.others[SIGN])} if self.effects else {}
         return Outcome({"padj": padj, "pvalue": sample.p, **signs})
