@@ -12,12 +12,15 @@ from fdr_frames._procedures.fitting import solve_positive
 
 MOST_STEPS = 500
 LARGEST_FALL = 0.9  # A density that is let fall near 0 in a thin tail takes many steps to recover.
+MOST_COMPILED_ROWS = 200_000  # NumPy fits a longer family as quickly, and can be interrupted.
 
 
 # The NumPy forms add in the order of the loops, without BLAS, so that both give the same digits.
 def _products_in_numpy(matrix: Array, vector: Floats) -> Floats:
     if matrix.shape[1] < len(matrix) * 10:
         return np.asarray((matrix * vector).cumsum(axis=1)[:, -1])
+    if len(vector) > MOST_COMPILED_ROWS + 1:  # There is no compiled result to equal.
+        return np.asarray(np.einsum("ij,j->i", matrix, vector))
     return np.array([(row * vector).cumsum()[-1] for row in matrix])
 
 

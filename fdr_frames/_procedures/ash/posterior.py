@@ -10,13 +10,12 @@ from fdr_frames._core.compiling.compiler import costing, per_family
 from fdr_frames._core.compiling.threads import over_blocks
 from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.types import Array, Floats, Ints, Rows, Shared
-from fdr_frames._procedures.mixtures import fit_mixture
+from fdr_frames._procedures.mixtures import MOST_COMPILED_ROWS, fit_mixture
 
 NULL_PRIOR = 9.0  # As if this many more effects were known to be 0.
 GAP = 1e-10
 WARM_UP = 10_000  # A larger family is first fitted on about this many rows.
 NEGLIGIBLE = 1e-30  # Beside a row's likeliest component. Smaller floats are slow to multiply.
-MOST_COMPILED_ROWS = 200_000  # NumPy fits a longer family as quickly, and can be interrupted.
 
 
 def _prior_variances(offsets: Ints, b: Floats, s: Floats) -> tuple[Floats, Ints]:
