@@ -4,6 +4,7 @@ import ast
 import inspect
 import re
 import warnings
+from operator import attrgetter
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -168,3 +169,15 @@ def test_groups_point_to_by():
         with pytest.raises(fdr.FDRError, match='by="contrast"'):
             groups.fdr.bh()
     assert DE.assign(fdr=1).groupby("contrast").fdr.sum().sum() == len(DE)
+
+
+@pytest.mark.parametrize("plot", ["report", "plot.manhattan", "plot.support_line"])
+def test_the_advice_keeps_the_columns_that_were_named(plot):
+    table = DE.assign(LOG10P=-np.log10(DE.pvalue)).drop(columns="pvalue")
+    named = {"neglog10": "LOG10P", "by": "contrast"}
+    saved = table.fdr.annotate(fdr.SL(0.3), **named)
+    with pytest.warns(fdr.FDRWarning, match="sl_reject") as caught:
+        attrgetter(plot)(saved.fdr)(*["CHR", "BP"] * ("manh" in plot), **named)
+    with warnings.catch_warnings(action="error", category=fdr.FDRWarning):
+        eval(_advised(caught[0].message), {"df": saved})
+    plt.close("all")

@@ -18,7 +18,7 @@ KEYWORD = re.compile(r'(\w+)(?:=(?:"([^"]*)"|\.\.\.)?)?(?:, |$)')
 
 def _as_procedure_flag(code: str) -> str | None:
     """The advice of a report or a plot on which procedure to give."""
-    if plot := re.fullmatch(r'df\.fdr\.plot\.\w+\(.*"(.*_reject)"\)', code):
+    if plot := re.fullmatch(r'df\.fdr\.plot\.\w+\(.*"(.*_reject)".*\)', code):
         return f"--procedure {shlex.quote(plot[1])}"
     if report := re.fullmatch(r'df\.fdr\.report\("([\w-]+)", (.*?)(?:, by=.*)?\)', code):
         kind, defaults, _ = NAMES[report[1]]

@@ -23,7 +23,7 @@ from fdr_frames._plots.style import GREY
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.names import existing
-from fdr_frames._verbs.stored import result_columns
+from fdr_frames._verbs.stored import as_keywords, result_columns
 
 MOST_PANELS, MOST_LARGE_PANELS = 100, 16
 
@@ -69,6 +69,7 @@ class PlotData(NamedTuple):
     panels: list[Panel]
     plans: list[Plan]
     table: Table
+    keywords: str  # The columns that the call named, for a line of advice.
     labelling: list[Callable[[], None]]  # To be done once nothing else will move.
 
 
@@ -170,6 +171,7 @@ def draw(
         if all(len(key) == 1 for key in keys) and are_chromosomes([key for (key,) in keys]):
             order = chromosome_order([key for (key,) in keys])
             families, keys = [families[i] for i in order], [keys[i] for i in order]
+        keywords = as_keywords(p=options.p, neglog10=options.neglog10, by=options.by)
         places, labelling = iter(axes), list[Callable[[], None]]()
         grid = {column: [next(places) for _ in families] for column in request.tested}
         for column, row in grid.items():
@@ -192,7 +194,7 @@ def draw(
                     any(plan.lists_top_hits for plan in own),
                     any(plan.between_families for plan in own),
                 )
-                paint(PlotData(sample, panels, own, table, labelling))
+                paint(PlotData(sample, panels, own, table, keywords, labelling))
         _add_legend(axes, is_ours=options.ax is None)
         if labelling:
             _label(axes[0].figure.figure, labelling)

@@ -22,7 +22,7 @@ def found_at(scores: Floats, level: float) -> Bools:
 
 
 def _check_same_kind(data: PlotData, scores: Floats, call: str) -> None:
-    """`call` is the line to type, with a place for the stored result's arguments."""
+    """`call` is the start of the line to type, with a place for the stored result's arguments."""
     plan = data.plans[0]
     check_stored(
         data.table,
@@ -30,7 +30,7 @@ def _check_same_kind(data: PlotData, scores: Floats, call: str) -> None:
         "plot",
         lambda own: (
             "Give it the settings and `by` that you used, as in "
-            f"`df.fdr.plot.{call.format(own.as_arguments(data.table.columns))}`."
+            f"`df.fdr.plot.{call.format(own.as_arguments(data.table.columns))}{data.keywords})`."
         ),
         same_kind=True,
     )
@@ -39,7 +39,7 @@ def _check_same_kind(data: PlotData, scores: Floats, call: str) -> None:
 def support_line(level: float, data: PlotData) -> None:
     """`level` sets the slopes. With two-stage estimates it is below the procedures' own."""
     outcomes, alpha = [plan.run(data.sample) for plan in data.plans], data.plans[0].level
-    _check_same_kind(data, outcomes[0].by_value["padj"], "support_line({})")
+    _check_same_kind(data, outcomes[0].by_value["padj"], "support_line({}")
     for panel in data.panels:
         ax, p = panel.ax, panel.p
         found, by_bh = (
@@ -86,7 +86,7 @@ def support_line(level: float, data: PlotData) -> None:
 def envelope(confidence: float, data: PlotData) -> None:
     (plan,) = data.plans
     padj, tint = plan.run(data.sample).by_value["padj"], colour(plan.prefix)
-    _check_same_kind(data, padj, f"envelope(fdr.{type(plan.procedure).__name__}({{}}))")
+    _check_same_kind(data, padj, f"envelope(fdr.{type(plan.procedure).__name__}({{}})")
     top = min(1.0, max(0.3, 3 * plan.level))
     for panel in data.panels:
         ax, bounds = panel.ax, padj[panel.rows]

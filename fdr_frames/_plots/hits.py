@@ -41,7 +41,9 @@ def hits(data: PlotData, column: str | None, call: str) -> Hits:
         data.table,
         [(plan, int(found.sum()))],
         "plot",
-        lambda own: f'To draw your own, write `df.fdr.plot.{call}, "{own.column}")`.',
+        lambda own: (
+            f'To draw your own, write `df.fdr.plot.{call}, "{own.column}"{data.keywords})`.'
+        ),
     )
     bounds = values["false_max"] if plan.envelope and plan.envelope.covers_subsets else None
     return Hits(found, f"{plan.label} at {plan.level:g}", bounds)

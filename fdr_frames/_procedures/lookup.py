@@ -39,6 +39,11 @@ COMPARED = ("bh", "sl", "mfdp")  # Where a call that compares procedures is give
 
 def named(name: str, /, **settings: Any) -> Procedure:
     if (preset := NAMES.get(name.lower().replace("_", "-"))) is None:
+        if name.endswith("_reject"):
+            raise FDRError(
+                f"{name!r} is a column, and this call runs a procedure afresh. Name that, with the "
+                'settings that you used, as in `df.fdr.report("bh", alpha=0.1)`.'
+            )
         raise FDRError(
             f"Unknown procedure {name!r}. Known: {', '.join(NAMES)}. "
             "If it is a column, give it as `p`, "

@@ -185,7 +185,9 @@ class Replicated(Procedure):
                 if self.effects
                 else "Its control is proven asymptotically, as the number of features grows."
             )
-        aim = f"A discovery has {signal} in {self.at_least} or more of {len(self.studies)} studies."
+        count = len(self.studies)
+        some = "each" if self.at_least == count else f"at least {self.at_least}"
+        aim = f"A discovery claims {signal} in {some} of {count} studies."
         return Description(method, [aim, claim])
 
     def _plan(self) -> Plan:

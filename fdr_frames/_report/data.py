@@ -19,7 +19,7 @@ from fdr_frames._verbs.comparison import Comparison
 from fdr_frames._verbs.family_table import TESTED
 from fdr_frames._verbs.request import Request
 from fdr_frames._verbs.scales import Scale, Scaled
-from fdr_frames._verbs.stored import Stored, check_stored
+from fdr_frames._verbs.stored import Stored, as_keywords, check_stored
 from fdr_frames._verbs.summary import summary_step
 
 SHOWN = ("procedure", "tests", "rejections", "threshold", "fdp_outer")
@@ -89,9 +89,9 @@ def _unlisted(plan: Plan, table: Table, grouping: Grouping, tests: Ints) -> int:
     return int(np.where(tests > 0, total - tests, 0).sum())
 
 
-def _advice(table: Table, keys: list[str], own: Stored) -> str:
-    by = f", by={keys[0] if len(keys) == 1 else keys!r}".replace("'", '"') if keys else ""
-    call = f'df.fdr.report("{own.name or "bh"}", {own.as_arguments(table.columns)}{by})'
+def _advice(table: Table, given: dict[str, Any], own: Stored) -> str:
+    arguments = own.as_arguments(table.columns) + as_keywords(**given)
+    call = f'df.fdr.report("{own.name or "bh"}", {arguments})'
     return f"To report what you ran, give its procedure, settings and `by`, as in `{call}`."
 
 
@@ -143,7 +143,7 @@ class ReportData:
             for index, plan in enumerate(plans)
         ]
         shown = [(plans[i], int(n)) for i, n in zip(positions, rejections.sum(axis=0), strict=True)]
-        advice = partial(_advice, table, request.keys)
+        advice = partial(_advice, table, given)
         check_stored(table, shown, "report", advice, every=is_default)
 
         names = [TESTED] * request.listed

@@ -1,5 +1,6 @@
 """Results that a table already holds, which a report or a plot should not contradict."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -51,6 +52,16 @@ class Stored(NamedTuple):
             for key, value in self.settings(columns).items()
         )
         return ", ".join(written).replace("'", '"')
+
+
+def as_keywords(**given: Any) -> str:
+    """The columns that a call named, to repeat at the end of a line of advice."""
+    names = {
+        key: value
+        for key, value in given.items()
+        if isinstance(value, str) or (isinstance(value, list) and {*map(type, value)} == {str})
+    }
+    return "".join(f", {key}={json.dumps(v, ensure_ascii=False)}" for key, v in names.items())
 
 
 def result_columns(engine: Engine) -> dict[str, str]:

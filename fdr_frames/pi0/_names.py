@@ -103,7 +103,9 @@ class NullShare:
         known = np.sort(estimates[~np.isnan(estimates)])
         ends = dict.fromkeys(f"{each:.2f}" for each in (*known[:1], *known[-1:]))
         value = f", as {' to '.join(ends)}" * bool(ends)
-        return f"{subject} estimated by {estimator._in_words()}{cite(*estimator._sources)}{value}."
+        return (
+            f"{subject} estimated by {estimator._in_words()}{cite(*estimator._sources[:1])}{value}."
+        )
 
     def claim(self, caller: Caller) -> str:
         """`guarantee`, as a sentence of a methods paragraph."""

@@ -113,10 +113,10 @@ class Ash(Procedure):
     def _describe(self, run: Run) -> Description:
         errors = f"Standard errors were taken from {self.se}."
         if self.se is None or self.df is not None:
-            tests = "" if self.se is None else " from a t-test"
+            tests = "its test" if self.se is None else "a t-test"
             errors = (
                 "Each estimate was given the standard error at which a normal estimate would "
-                f"have the same two-sided p-value as it had{tests}."
+                f"have the two-sided p-value of {tests}."
             )
         return Description(
             f"adaptive shrinkage{cite(STEPHENS)} of {self.beta}",

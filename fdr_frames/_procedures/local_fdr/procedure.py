@@ -187,8 +187,8 @@ class LocalFDR(Procedure):
             [
                 f"The density was estimated by {fit}, and the null was {null}.",
                 share,
-                "The tails were checked against Grenander's estimator, and no value was let fall "
-                "below its q-value." * is_guarded,
+                "The tails were checked against Grenander's estimator, and each value was kept "
+                "at or above its q-value." * is_guarded,
                 "The local false discovery rate is an estimate, with no proven error control.",
             ],
         )
