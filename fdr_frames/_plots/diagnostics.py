@@ -98,7 +98,7 @@ def pi0(names: list[str], data: PlotData) -> None:
         )
         for index, (name, values) in enumerate(zip(names, shares, strict=True)):
             panel.ax.axhline(values[panel.family], **line_style(index), linewidth=1.2, label=name)
-        panel.ax.set(xlabel="cut-off", ylabel=SHARE, xlim=(0, 1))
+        panel.ax.set(xlabel="cut-off", ylabel="share of true nulls", xlim=(0, 1))
         panel.ax.set_ylim(min(0.9, panel.ax.get_ylim()[0]), 1.01)
         if (curve[1:] > 1).any():
             panel.note("estimates above 1 are drawn at 1")

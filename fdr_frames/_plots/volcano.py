@@ -22,6 +22,7 @@ from fdr_frames._plots.hits import (
 from fdr_frames._plots.style import BLUE, GREY, PALE, RED, THRESHOLD, cutoff
 
 EXTREME = 0.002  # The share of rows that may lie beyond the axis, or on its logarithmic part.
+BULK, FEWEST_TO_CLIP = 0.6, 50  # This share of so many rows or more is always within the axis.
 
 
 def _usual_size(values: Floats) -> float:
@@ -29,6 +30,21 @@ def _usual_size(values: Floats) -> float:
     sizes = np.abs(values[np.isfinite(values)])
     place = len(sizes) - 1 - max(int(EXTREME * len(sizes)), min(5, len(sizes) // 20))
     return float(np.partition(sizes, place)[place]) if len(sizes) else 0.0
+
+
+def _edge(effects: Floats) -> float:
+    """Where the axis ends: short of a few extreme effects, or of a clump far from the rest.
+
+    scanpy makes such a clump, near ±30, of the genes that one group does not express.
+    """
+    sizes = np.sort(np.abs(effects[np.isfinite(effects)]))
+    upper = sizes[int(BULK * len(sizes)) :]
+    gaps = np.flatnonzero((upper[1:] > 2 * upper[:-1]) & (upper[:-1] > 0))
+    usual = _usual_size(sizes)
+    if len(gaps) and len(sizes) >= FEWEST_TO_CLIP:
+        usual = min(usual, upper[gaps[0]])
+    largest = float(sizes.max(initial=0))
+    return 1.5 * usual if 0 < 2 * usual < largest else largest
 
 
 @dataclass(frozen=True)
@@ -83,9 +99,7 @@ class Volcano:
     def _draw(self, panel: Panel, x: Floats, y: Floats, found: Hits) -> tuple[Floats, list[Floats]]:
         """Returns where each row is drawn, and the points that labels must avoid."""
         ax, hit = panel.ax, found.found[panel.rows]
-        usual, largest = _usual_size(x), np.max(np.abs(x), where=np.isfinite(x), initial=0.0)
-        edge = 1.5 * usual if 0 < 2 * usual < largest else largest
-        edge = max(edge, 1.2 * (self.min_effect or 0)) or 1.0
+        edge = max(_edge(x), 1.2 * (self.min_effect or 0)) or 1.0
         zeros = set_height_axis(ax, y, max(10, _usual_size(y)), "−log10 p")
         at_x, at_y = np.clip(x, -edge, edge), np.minimum(y, zeros)
         shapes = {">": x > edge, "<": x < -edge, "^": (y == np.inf) & (np.abs(x) <= edge)}

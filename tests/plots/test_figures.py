@@ -83,6 +83,11 @@ def test_extreme_effects_do_not_squash_the_rest():
     assert sum(len(each.get_xdata()) for each in ax.lines if each.get_marker() in ".<>^") == len(DE)
 
 
+def test_a_clump_of_unexpressed_genes_does_not_either():
+    table = DE.assign(log_fc=DE.log_fc.where(np.arange(len(DE)) % 5 > 0, -28 - DE.log_fc))
+    assert table.fdr.plot.volcano("log_fc").axes[0].get_xlim()[1] < 8
+
+
 def _gwas():
     names = ["chr10", "chrX", "chr2", "chr1", "chrM"]
     p = np.append(1e-200, np.random.default_rng(0).random(4999))
