@@ -25,6 +25,7 @@ SECTIONS = [
     against_peers.awkward,
     everyday.startup,
     cold.cold,
+    cold.cold_matrix,
     cold.cliffs,
     everyday.idioms,
     other_columns.other_columns,

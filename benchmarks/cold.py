@@ -90,6 +90,27 @@ def _four_ways(folder, method):
     return first, second, never, *(run(forced, FORCED.format(0, MAIN)) for _ in range(2))
 
 
+def cold_matrix():
+    """The commands that read many columns, on the BCR/ABL matrix, with an empty cache"""
+    expr, samples = fdr.datasets.leukemia_expression()
+    noise = dict(zip(("p", "p2"), np.random.default_rng(7).random((2, expr.height)), strict=True))
+    header("command", "time", "over `bh`")
+    with tempfile.TemporaryDirectory() as folder:
+        expr.with_columns(**noise).write_csv(f"{folder}/in.csv")
+        samples.write_csv(f"{folder}/samples.csv")
+        design = f"--samples {folder}/samples.csv --label bcr_abl"
+        methods = [
+            "bh",
+            "bound",
+            "replicated --studies p,p2",
+            f"perm-fdp {design}",
+            f"maxt {design}",
+        ]
+        times = race({each.split()[0]: partial(_run, folder, each) for each in methods}, rounds=3)
+    for name, value in times.items():
+        row(f"`{name}`", seconds(value), ratio(value / times["bh"]))
+
+
 def cliffs():
     """Each method from 100 to 3 million rows of Parquet, beside compiling always and never"""
     compileall.compile_dir(fdr.__path__[0], quiet=1)

@@ -79,4 +79,5 @@ def test_wide_work_goes_in_small_blocks_on_every_core(monkeypatch):
     sizes = threads.over_blocks(lambda span: span.stop - span.start, rows, width)
     assert sum(sizes) == rows
     assert max(sizes) * width <= threads.IN_CACHE + width
+    assert len(sizes) <= rows * width / threads.IN_CACHE + 1
     assert asked == [rows * width]
