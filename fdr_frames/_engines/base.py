@@ -230,8 +230,9 @@ class Table(Engine):
         matrix[rows, places] = cells.numbers(name)
         return matrix
 
-    def column_cells(self, name: str) -> list[Any]:
-        return [cell for (cell,) in self.pick([name], np.arange(self.rows)).cells()]
+    def column_cells(self, name: str, rows: Ints | None = None) -> list[Any]:
+        picked = self.pick([name], np.arange(self.rows) if rows is None else rows)
+        return [cell for (cell,) in picked.cells()]
 
     def index_cells(self) -> list[Any]:
         return self.row_labels(np.arange(self.rows)) or []
@@ -246,7 +247,7 @@ class Table(Engine):
     def ranks(self, name: str) -> Floats:
         grouping = self.key(name)
         used, ranks = grouping.in_order, np.full(grouping.count, np.nan)
-        ranks[used] = ranks_of(x for (x,) in self.pick([name], grouping.first_rows[used]).cells())
+        ranks[used] = ranks_of(self.column_cells(name, grouping.first_rows[used]))
         return ranks[grouping.codes]
 
     def notes(self, keys: list[str], grouping: Grouping) -> FamilyWarnings:

@@ -17,7 +17,7 @@ from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.bh import BH
 from fdr_frames._procedures.envelope import Envelope
 from fdr_frames._procedures.local_fdr import LocalFDR
-from fdr_frames._procedures.lookup import COMPARED, NAMES, ProcedureLike, plan_of
+from fdr_frames._procedures.lookup import COMPARED, ProcedureLike, plan_of, preset_named
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.sl import SL
 from fdr_frames._verbs.names import Keys, Names, plan_on
@@ -87,7 +87,7 @@ class Plots:
 
     def _decisions(self, procedure: Any, plot: str) -> tuple[str | None, list[Plan]]:
         """The column of decisions, or else the plan that makes them."""
-        is_column = isinstance(procedure, str) and procedure.lower().replace("_", "-") not in NAMES
+        is_column = isinstance(procedure, str) and not preset_named(procedure)
         if is_column and (
             procedure.endswith("_reject") or procedure in engine_for(self._frame).readable
         ):

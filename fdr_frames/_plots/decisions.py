@@ -175,7 +175,7 @@ def weights(column: str, data: PlotData) -> None:
         if not is_number:
             places = np.unique(x[known])
             firsts = np.array([np.argmax(given == place) for place in places], np.int64)
-            names = [shortened(name, 14) for (name,) in data.table.pick([column], firsts).cells()]
+            names = [shortened(name, 14) for name in data.table.column_cells(column, firsts)]
             ax.set_xticks(places, names, parse_math=False, rotation=90 if len(names) > 5 else 0)
         if not known.all():
             panel.note(

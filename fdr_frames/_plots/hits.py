@@ -10,7 +10,7 @@ import numpy as np
 
 from fdr_frames._core.errors import FDRError
 from fdr_frames._core.text import shortened
-from fdr_frames._core.types import Bools, Floats, Ints
+from fdr_frames._core.types import Bools, Floats
 from fdr_frames._plots.canvas import PlotData
 from fdr_frames._plots.decisions import found_at
 from fdr_frames._plots.style import GREY, visible
@@ -33,7 +33,7 @@ def hits(data: PlotData, column: str | None, call: str) -> Hits:
     if column is not None:
         if (flags := data.table.flags(column)) is None:
             raise FDRError(f"Column {column!r} must hold true and false, as `bh_reject` does.")
-        return Hits(data.sample.families.to_sorted(flags.astype(np.float64)) > 0, column)
+        return Hits(data.sample.families.to_sorted(flags), column)
     (plan,) = data.plans
     values = plan.run(data.sample).by_value
     found = found_at(values[plan.score], plan.level)
@@ -108,13 +108,3 @@ def name_points(
     if named:
         texts = [shortened(names[index], 20) for index in named]
         data.labelling.append(partial(_place, ax, points[named], texts, np.vstack(drawn), is_asked))
-
-
-def names_of(data: PlotData, label: str, rows: Ints) -> list[Any]:
-    return [name for (name,) in data.table.pick([label], rows).cells()]
-
-
-def sorted_rows(data: PlotData) -> Ints:
-    return data.sample.families.to_sorted(np.arange(data.table.rows, dtype=np.float64)).astype(
-        np.int64
-    )

@@ -16,8 +16,6 @@ from fdr_frames._plots.hits import (
     draw_dots,
     hits,
     name_points,
-    names_of,
-    sorted_rows,
     thinned_dots,
 )
 from fdr_frames._plots.style import PALE, RED, THRESHOLD, cutoff
@@ -54,9 +52,7 @@ class Manhattan:
                 f"Column {self.chromosome!r} has {len(used):,} values, so it holds no chromosomes. "
                 "Give the chromosome first, and then the position."
             )
-        labels = [
-            name for (name,) in table.pick([self.chromosome], grouping.first_rows[used]).cells()
-        ]
+        labels = table.column_cells(self.chromosome, grouping.first_rows[used])
         order = [
             i for i in chromosome_order(labels) if labels[i] is not None and labels[i] == labels[i]
         ]
@@ -77,7 +73,7 @@ class Manhattan:
         found = hits(data, self.column, f'manhattan("{self.chromosome}", "{self.position}"')
         places, starts, names = self._genome(data.table)
         every_x, every_y = data.sample.families.to_sorted(places), heights(data.sample)
-        rows = None if self.label is None else sorted_rows(data)
+        rows = None if self.label is None else data.sample.families.sorted_rows()
         for panel in data.panels:
             ax, own = panel.ax, panel.rows
             x, y, hit = every_x[own], every_y[own], found.found[own]
@@ -109,4 +105,6 @@ class Manhattan:
                 leads = _lead_rows(x, y, np.flatnonzero(hit & placed))
                 drawn.append(np.column_stack([np.linspace(0, 1, 200), np.full(200, GENOME_WIDE)]))
                 points = np.column_stack([x[leads], np.minimum(y[leads], zeros)])
-                name_points(data, ax, points, names_of(data, self.label, rows[own][leads]), drawn)
+                name_points(
+                    data, ax, points, data.table.column_cells(self.label, rows[own][leads]), drawn
+                )

@@ -16,8 +16,6 @@ from fdr_frames._plots.hits import (
     draw_dots,
     hits,
     name_points,
-    names_of,
-    sorted_rows,
 )
 from fdr_frames._plots.style import BLUE, GREY, PALE, RED, THRESHOLD, cutoff
 
@@ -58,7 +56,7 @@ class Volcano:
     def __call__(self, data: PlotData) -> None:
         found = hits(data, self.column, f'volcano("{self.effect}"')
         x = data.sample.families.to_sorted(data.table.numbers(self.effect))
-        y, rows = heights(data.sample), sorted_rows(data)
+        y, rows = heights(data.sample), data.sample.families.sorted_rows()
         asked = self._asked(data, rows[~np.isnan(x)])
         for panel in data.panels:
             own = panel.rows
@@ -72,7 +70,7 @@ class Volcano:
             elif self.label is not None:
                 picks = np.flatnonzero(found.found[own] & ~np.isnan(x[own]))
                 picks = picks[np.argsort(-y[own][picks], kind="stable")[:LABELLED]]
-                names = names_of(data, self.label, rows[own][picks])
+                names = data.table.column_cells(self.label, rows[own][picks])
                 name_points(data, panel.ax, points[picks], names, drawn)
 
     def _asked(self, data: PlotData, placed: Ints) -> dict[int, Any]:

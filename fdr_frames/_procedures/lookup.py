@@ -37,8 +37,12 @@ ProcedureLike: TypeAlias = Procedure | str
 COMPARED = ("bh", "sl", "mfdp")  # Where a call that compares procedures is given none.
 
 
+def preset_named(name: object) -> Preset | None:
+    return NAMES.get(name.lower().replace("_", "-")) if isinstance(name, str) else None
+
+
 def named(name: str, /, **settings: Any) -> Procedure:
-    if (preset := NAMES.get(name.lower().replace("_", "-"))) is None:
+    if (preset := preset_named(name)) is None:
         if name.endswith("_reject"):
             raise FDRError(
                 f"{name!r} is a column, and this call runs a procedure afresh. Name that, with the "

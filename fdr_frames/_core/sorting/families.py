@@ -57,6 +57,10 @@ class Families(ABC):
         """A per-family quantity for each sorted value."""
         return np.repeat(per_family, self.sizes)
 
+    def sorted_rows(self) -> Ints:
+        """The row that each sorted value came from."""
+        return self.to_sorted(np.arange(self.grouping.rows))
+
     def resort(self, values: Floats) -> "Families":
         """The same families, sorted on other values that are given in this order."""
         count = len(self.sizes)

@@ -13,7 +13,7 @@ from fdr_frames._core.types import Array, Floats, Ints
 STREAM = 0x7065726D  # Keeps the draws apart from whatever else the user drew with the same seed.
 
 
-def _members(blocks: Ints) -> list[Ints]:
+def block_members(blocks: Ints) -> list[Ints]:
     return [np.flatnonzero(blocks == block) for block in range(blocks.max() + 1)]
 
 
@@ -21,7 +21,7 @@ def distinct_count(values: Floats, blocks: Ints, flips: bool) -> int:
     if flips:
         return int(2 ** len(values))
     ties = np.unique(np.stack([blocks, values]), axis=1, return_counts=True)[1]
-    orders = math.prod(math.factorial(len(each)) for each in _members(blocks))
+    orders = math.prod(math.factorial(len(each)) for each in block_members(blocks))
     return orders // math.prod(map(math.factorial, ties.tolist()))
 
 
@@ -42,7 +42,7 @@ def _all_of(values: Floats, blocks: Ints, flips: bool) -> Floats:
             1.0 - 2 * (np.arange(2 ** len(values))[:, None] >> np.arange(len(values)) & 1)
         )
     rows = values[None]
-    for members in _members(blocks):
+    for members in block_members(blocks):
         own = _arrangements(values[members])
         rows = np.repeat(rows, len(own), axis=0)
         rows[:, members] = np.tile(own, (len(rows) // len(own), 1))
@@ -58,7 +58,7 @@ def relabelled(values: Floats, blocks: Ints, flips: bool, permutations: Any, see
         return _all_of(values, blocks, flips)
     noise = np.random.default_rng([seed, STREAM]).random((permutations, len(values)))
     rows = np.where(noise < 0.5, -1.0, 1.0)
-    for members in [] if flips else _members(blocks):
+    for members in [] if flips else block_members(blocks):
         rows[:, members] = values[members][noise[:, members].argsort(axis=1)]
     rows[0] = values
     return rows
@@ -66,7 +66,7 @@ def relabelled(values: Floats, blocks: Ints, flips: bool, permutations: Any, see
 
 def has_mirror_image(values: Floats, blocks: Ints, flips: bool) -> bool:
     """Whether some relabelling turns every effect round, and so ties with the true one."""
-    ordered = (np.sort(values[members]) for members in _members(blocks))
+    ordered = (np.sort(values[members]) for members in block_members(blocks))
     return flips or all(
         np.allclose(x + x[::-1], x[0] + x[-1], 0, 1e-12 * np.ptp(x)) for x in ordered
     )

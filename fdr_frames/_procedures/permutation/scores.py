@@ -14,6 +14,7 @@ from fdr_frames._core.kernels import WHOLE
 from fdr_frames._core.types import Floats, Ints
 from fdr_frames._procedures.permutation.design import Design
 from fdr_frames._procedures.permutation.relabellings import (
+    block_members,
     distinct_count,
     has_mirror_image,
     relabelled,
@@ -33,7 +34,7 @@ class Scorer:
         self.design, self.samples, self.freedom = design, design._samples, design._freedom
         self.group_sizes, self.is_one_sample = design._group_sizes, design._is_one_sample
         self._values, self._blocks = design._values, design._block_codes
-        self._members = [np.flatnonzero(self._blocks == b) for b in range(self._blocks.max() + 1)]
+        self._members = block_members(self._blocks)
         (self.labels,), (self._spread,) = _unit(self._centred(self._values[None]))
 
     def test_in_words(self) -> str:

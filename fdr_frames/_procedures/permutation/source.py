@@ -135,5 +135,5 @@ class Source:
 
 def each_family(sample: Sample) -> Iterator[tuple[slice, Ints]]:
     """Its span of the sorted p-values, and the rows that those came from."""
-    rows = sample.families.to_sorted(np.arange(len(sample.values)))
+    rows = sample.families.sorted_rows()
     return ((span, rows[span]) for _, span in sample.each_family())

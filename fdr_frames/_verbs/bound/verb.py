@@ -15,7 +15,7 @@ from fdr_frames._engines import engine_for
 from fdr_frames._engines.base import Engine, FamilyTable, Step, Table
 from fdr_frames._procedures.base import Procedure
 from fdr_frames._procedures.envelope import ConfidenceEnvelope
-from fdr_frames._procedures.lookup import NAMES
+from fdr_frames._procedures.lookup import preset_named
 from fdr_frames._procedures.plan import Plan
 from fdr_frames._procedures.running import outcome_of
 from fdr_frames._sources import GOEMAN, HEMERIK
@@ -43,7 +43,7 @@ FindSets = Callable[[Table, Grouping, Floats], Sets]
 def _bounds(sample: Sample, false_max: Floats, sets: Sets) -> dict[str, Array]:
     """A set's `true_min` is the most by which its count up to a threshold exceeds the envelope."""
     ranks = np.full(len(sample.values), sample.tests, np.uint32)
-    ranks[sample.families.to_sorted(np.arange(len(ranks)))] = np.arange(sample.tests)
+    ranks[sample.families.sorted_rows()] = np.arange(sample.tests)
     lines, own = sets.lines, ranks[sets.rows]
     if sample.tests < len(ranks):
         lines, own = lines[own < sample.tests], own[own < sample.tests]
@@ -188,8 +188,7 @@ def bound(
     ('ABL1', 3, 3, 3, 0, 0.0)
     """
     engine = engine_for(frame)
-    is_name = isinstance(envelope, str) and envelope.lower().replace("_", "-") in NAMES
-    if subset is None and not (is_name or isinstance(envelope, Procedure)):
+    if subset is None and not (preset_named(envelope) or isinstance(envelope, Procedure)):
         envelope, subset = "simes", envelope
     plan = _envelope_plan(engine, envelope)
     request = Request.for_plan(engine, plan, p, by)
