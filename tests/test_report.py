@@ -193,3 +193,9 @@ def test_the_page_shows_what_it_explains(leukemia, tmp_path):
     assert "fdp_outer" not in page
     assert page.index(">ihw_padj<") < page.index(">log_fc<")
     assert "IHW(alpha=0.05" in page.partition("The exact settings")[2]
+
+
+def test_procedures_that_print_alike_keep_their_own_counts():
+    table = pl.DataFrame({"p": [0.001, 0.03, 0.04, 0.9]})
+    text = table.fdr.report(fdr.BH(pi0=lambda p: 1.0), fdr.BH(pi0=lambda p: 0.5)).methods
+    assert re.findall(r"This gave (\d+)", text) == ["1", "3"]

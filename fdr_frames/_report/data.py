@@ -131,13 +131,9 @@ class ReportData:
 
         grouping = table.grouping(request.keys)
         families = grouping.in_order
-        shape = (
-            len(families),
-            len(columns["tests"]) // len(families) if len(families) else len(plans),
-        )
+        positions = comparison.positions
+        shape = (len(families), len(positions))
         rejections, tests, pi0 = (columns[n].reshape(shape) for n in ("rejections", "tests", "pi0"))
-        place = {repr(plan.procedure): index for index, plan in enumerate(plans)}
-        positions = [place[each] for each in columns["procedure"][: shape[1]]] or [*place.values()]
         unlisted = [
             _unlisted(plan, table, grouping, tests[:, np.equal(positions, index)])
             for index, plan in enumerate(plans)

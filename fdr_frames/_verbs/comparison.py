@@ -43,5 +43,11 @@ class Comparison:
             for sample in request.samples(table, grouping):
                 yield sample, positions
 
+    @property
+    def positions(self) -> list[int]:
+        """The plan behind each of a family's lines in a summary."""
+        runs = [i for request, own in self._requests for _ in request.tested for i in own]
+        return runs if self.first.listed else sorted(runs)
+
     def request_of(self, position: int) -> Request:
         return next(request for request, positions in self._requests if position in positions)
