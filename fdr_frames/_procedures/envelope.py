@@ -113,3 +113,7 @@ class ConfidenceEnvelope(Envelope):
             gamma=fraction("gamma", self.gamma, "[)"),
             confidence=fraction("confidence", self.confidence),
         )
+
+    @property
+    def _promise(self) -> str:
+        return f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"

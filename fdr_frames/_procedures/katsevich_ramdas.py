@@ -64,10 +64,9 @@ class KatsevichRamdas(ConfidenceEnvelope):
         return Description(method, [claim])
 
     def _plan(self) -> Plan:
-        claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"
-        guarantee = f"{claim}, for independent p-values"
+        guarantee = f"{self._promise}, for independent p-values"
         if not self._is_proven:
-            guarantee = f"Aims at {claim}, but nothing is proven below a confidence of 0.69"
+            guarantee = f"Aims at {self._promise}, but nothing is proven below a confidence of 0.69"
         return self._envelope_plan("Katsevich–Ramdas", guarantee, Coverage(self.confidence))
 
     def _step_envelope(self, sample: Sample) -> StepEnvelope:

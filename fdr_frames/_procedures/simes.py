@@ -71,10 +71,7 @@ class Simes(ConfidenceEnvelope):
         )
 
     def _plan(self) -> Plan:
-        guarantee = (
-            f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once, "
-            "under independence or positive dependence (PRDS)"
-        )
+        guarantee = f"{self._promise}, under independence or positive dependence (PRDS)"
         return self._envelope_plan("Simes", guarantee, Coverage(self.confidence))
 
     def _step_envelope(self, sample: Sample) -> StepEnvelope:

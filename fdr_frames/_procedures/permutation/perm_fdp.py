@@ -113,8 +113,7 @@ class PermFDP(ConfidenceEnvelope):
         )
 
     def _plan(self) -> Plan:
-        claim = f"FDP ≤ {self.gamma:g} with probability {self.confidence:g}, for all γ at once"
-        guarantee = f"{claim}, {CONDITION}"
+        guarantee = f"{self._promise}, {CONDITION}"
         plan = self._envelope_plan("permutation", guarantee, Coverage(self.confidence))
         return replace(
             plan,
